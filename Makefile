@@ -30,7 +30,7 @@ $(READY): requirements.lock pyproject.toml
 
 book: $(READY) ## Execute every chapter and write the site to _build/html
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
-	$(BIN)/python -m maxentq.reproduce.site
+	$(BIN)/python -m booktools.site
 	$(BUILD)
 
 serve: $(READY) ## Serve the site from `make book`, so that its cells can run (PORT=8000)
@@ -42,7 +42,7 @@ test: $(READY) ## Run the unit tests, the doctests and nbval on every notebook
 		--nbval --nbval-current-env $(NOTEBOOKS) --doctest-modules lib tests
 
 mutate: $(READY) ## Corrupt what each entry says was printed, and fail if a verdict survives
-	$(BIN)/python -m maxentq.reproduce.mutate $(NOTEBOOKS)
+	$(BIN)/python -m booktools.mutate $(NOTEBOOKS)
 
 lint: $(READY) ## Run ruff and mypy
 	$(BIN)/ruff check .
@@ -50,7 +50,7 @@ lint: $(READY) ## Run ruff and mypy
 	$(BIN)/mypy
 
 refresh: $(READY) ## Execute the notebooks and store their outputs (NOTEBOOKS=... for some)
-	$(BIN)/python -m maxentq.reproduce.refresh $(NOTEBOOKS)
+	$(BIN)/python -m booktools.refresh $(NOTEBOOKS)
 
 lab: $(READY) ## Open the chapters in JupyterLab (OPTIONS=... are passed on)
 	$(BIN)/jupyter lab $(OPTIONS) book
@@ -75,14 +75,14 @@ test-released: $(READY) ## Run the notebooks of each release on today's library 
 	$(PYTEST) -n 2 -m released tests/test_released.py
 
 test-tcp: $(READY) ## Rerun one short TCP case and compare it with its stored result (needs ns-2)
-	$(PYTEST) -m ns2 tests/reproduce
+	$(PYTEST) -m ns2 tests/booktools
 
 tcp: $(READY) ## Rerun the TCP experiment (needs ns-2)
-	$(BIN)/python -m maxentq.reproduce.tcp
+	$(BIN)/python -m booktools.runs.tcp
 
 traffic: $(READY) ## Derive the stored traffic figures from the raw logs in DATA=folder
 	@test -n "$(DATA)" || { echo "Name the folder of raw logs: make traffic DATA=folder"; exit 1; }
-	$(BIN)/python -m maxentq.reproduce.traffic "$(DATA)"
+	$(BIN)/python -m booktools.runs.traffic "$(DATA)"
 
 bench: $(READY) ## Rerun the benchmarks and rewrite their page's figures (PARTS=... for some)
 	test -x .venv-bench/bin/python || $(BIN)/python -m venv --without-pip .venv-bench
@@ -91,13 +91,13 @@ bench: $(READY) ## Rerun the benchmarks and rewrite their page's figures (PARTS=
 	OMP_NUM_THREADS=1 .venv-bench/bin/python -m benchmarks $(PARTS)
 
 atlas: $(READY) ## Score the estimates again for the chapter on accuracy
-	$(BIN)/python -m maxentq.reproduce.atlas
+	$(BIN)/python -m booktools.runs.atlas
 
 servers: $(READY) ## Simulate again the queues on which the chapter on several servers scores GGc
-	$(BIN)/python -m maxentq.reproduce.servers
+	$(BIN)/python -m booktools.runs.servers
 
 intervals: $(READY) ## Measure again how often the intervals for a running balking queue cover
-	$(BIN)/python -m maxentq.reproduce.balking
+	$(BIN)/python -m booktools.runs.balking
 
 lock: $(READY) ## Update the lock file after a change to pyproject.toml
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --extra dev \

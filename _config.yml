@@ -36,7 +36,7 @@ sphinx:
     - sphinx.ext.githubpages  # writes .nojekyll
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
-    - maxentq.reproduce.site
+    - booktools.site
   config:
     language: en
     bibtex_reference_style: author_year

@@ -4,7 +4,7 @@ import json
 import re
 from pathlib import Path
 
-from maxentq.reproduce import install_cell
+from booktools import install_cell
 from maxentq.reproduce.sources import load, paper_keys
 
 RELEASED = Path(__file__).with_name("released-identifiers.txt")

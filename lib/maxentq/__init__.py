@@ -11,51 +11,48 @@ from typing import TYPE_CHECKING
 from maxentq.errors import ConvergenceError, InfeasibleError, NoMaximumError, UnstableQueueError
 
 # Each layer loads on first use. That keeps the import quick, and the ledger free of NumPy.
-_LAYERS = ("distributions", "exact", "queues", "simulation", "solver")
+_LAYERS = ("distributions", "exact", "logs", "queues", "simulation", "solver")
 _HOMES = {
     "Expectation": "solver",
     "Integers": "solver",
     "Reals": "solver",
     "maxent": "solver",
-    "Balking": "queues.balking",
-    "BalkingFit": "queues.balking_fit",
-    "Demand": "simulation",
-    "GGc": "queues.ggc",
-    "MG1": "queues.mg1",
-    "check_traffic": "simulation",
-    "finite_buffer": "queues.finite_buffer",
-    "fit_balking": "queues.balking_fit",
-    "fit_running_queue": "queues.balking_fit",
-    "multi_server_queue_length": "queues.multi_server",
-    "observe": "simulation",
-    "quantile_bounds": "queues.bounds",
-    "queue_length": "queues.black_box",
-    "read_log": "simulation",
-    "servers_needed": "queues.staffing",
+    "Balking": "queues.balking.queue",
+    "BalkingFit": "queues.balking.fit",
+    "Demand": "logs.demand",
+    "GGc": "queues.ggc.queue",
+    "MG1": "queues.mg1.queue",
+    "check_traffic": "logs.traffic",
+    "finite_buffer": "queues.ggc.finite_buffer",
+    "fit_balking": "queues.balking.fit",
+    "fit_running_queue": "queues.balking.fit",
+    "multi_server_queue_length": "queues.black_box.multi_server",
+    "observe": "logs.observing",
+    "quantile_bounds": "queues.bounds.tails",
+    "queue_length": "queues.black_box.single_server",
+    "read_log": "logs.files",
+    "servers_needed": "queues.ggc.staffing",
     "simulate": "simulation",
     "simulate_balking": "simulation",
-    "tail_bounds": "queues.bounds",
+    "tail_bounds": "queues.bounds.tails",
 }
 
 if TYPE_CHECKING:
     from maxentq import exact, simulation
-    from maxentq.queues.balking import Balking
-    from maxentq.queues.balking_fit import BalkingFit, fit_balking, fit_running_queue
-    from maxentq.queues.black_box import queue_length
-    from maxentq.queues.bounds import quantile_bounds, tail_bounds
-    from maxentq.queues.finite_buffer import finite_buffer
-    from maxentq.queues.ggc import GGc
-    from maxentq.queues.mg1 import MG1
-    from maxentq.queues.multi_server import multi_server_queue_length
-    from maxentq.queues.staffing import servers_needed
-    from maxentq.simulation import (
-        Demand,
-        check_traffic,
-        observe,
-        read_log,
-        simulate,
-        simulate_balking,
-    )
+    from maxentq.logs.demand import Demand
+    from maxentq.logs.files import read_log
+    from maxentq.logs.observing import observe
+    from maxentq.logs.traffic import check_traffic
+    from maxentq.queues.balking.fit import BalkingFit, fit_balking, fit_running_queue
+    from maxentq.queues.balking.queue import Balking
+    from maxentq.queues.black_box.multi_server import multi_server_queue_length
+    from maxentq.queues.black_box.single_server import queue_length
+    from maxentq.queues.bounds.tails import quantile_bounds, tail_bounds
+    from maxentq.queues.ggc.finite_buffer import finite_buffer
+    from maxentq.queues.ggc.queue import GGc
+    from maxentq.queues.ggc.staffing import servers_needed
+    from maxentq.queues.mg1.queue import MG1
+    from maxentq.simulation import simulate, simulate_balking
     from maxentq.solver import Expectation, Integers, Reals, maxent
 else:
 

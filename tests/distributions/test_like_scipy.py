@@ -12,7 +12,7 @@ import maxentq as mq
 from maxentq import exact
 from maxentq.distributions import Gamma, Geometric, Tabulated, WithAtom
 from maxentq.distributions.generalised_gamma import GeneralisedGamma
-from maxentq.queues import recommended
+from maxentq.queues.mg1 import recommended
 
 
 def log_gamma_share(shape, low, high):

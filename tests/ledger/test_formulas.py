@@ -3,12 +3,12 @@
 import pytest
 import sympy as sp
 
+from booktools.mutate import try_mutants
 from maxentq.ledger.display import MIME, listening
 from maxentq.ledger.entry import Entry
 from maxentq.ledger.formula import read
 from maxentq.ledger.proof import UndecidedError
 from maxentq.reproduce import Paper
-from maxentq.reproduce.mutate import try_mutants
 
 n, k, K = sp.symbols("n k K", integer=True, positive=True)
 x, g, Z, L, t, lam, mu, p = sp.symbols("x g Z L t lambda mu p", positive=True)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 import sympy as sp
 
+from booktools.site.gather import faults
 from maxentq.ledger.digits import agrees, tidy
 from maxentq.ledger.display import MIME
 from maxentq.ledger.proof import UndecidedError
 from maxentq.ledger.source import PrintedTable
 from maxentq.reproduce import Paper, figure, same, show
-from maxentq.reproduce.site.gather import faults
 from maxentq.reproduce.sources import load
 
 x, L = sp.symbols("x L", positive=True)

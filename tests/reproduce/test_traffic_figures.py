@@ -14,10 +14,11 @@ import pytest
 import rdata
 
 import maxentq as mq
-from maxentq.reproduce.traffic import scoring, stored
-from maxentq.reproduce.traffic.command import main
-from maxentq.reproduce.traffic.derive import dashboards, derive, dispersion
-from maxentq.reproduce.traffic.sources import SOURCES
+from booktools.runs.traffic import scoring
+from booktools.runs.traffic.command import main
+from booktools.runs.traffic.derive import dashboards, derive, dispersion
+from booktools.runs.traffic.sources import SOURCES
+from maxentq.reproduce.traffic import stored
 
 PACKAGE = Path(str(files("maxentq.reproduce.traffic")))
 REPLAYED = ["conversation", "code", "grill"]

@@ -1,29 +1,23 @@
-"""Sample paths, simulated or observed, and confidence intervals for what they measure."""
+"""Simulated sample paths, and confidence intervals for what they measure."""
 
+from maxentq._released import moved_from
 from maxentq.simulation.balking import BalkingPath, simulate_balking
-from maxentq.simulation.demand import Demand
-from maxentq.simulation.files import read_log
 from maxentq.simulation.intervals import Interval, mean_interval, quantile_interval
-from maxentq.simulation.logs import observe
-from maxentq.simulation.observed import ObservedPath
+from maxentq.simulation.multi_server import MultiServerPath
 from maxentq.simulation.paths import SamplePath
 from maxentq.simulation.runs import simulate
 from maxentq.simulation.single_server import SingleServerPath
-from maxentq.simulation.traffic import TrafficCheck, check_traffic
 
 __all__ = [
     "BalkingPath",
-    "Demand",
     "Interval",
-    "ObservedPath",
+    "MultiServerPath",
     "SamplePath",
     "SingleServerPath",
-    "TrafficCheck",
-    "check_traffic",
     "mean_interval",
-    "observe",
     "quantile_interval",
-    "read_log",
     "simulate",
     "simulate_balking",
 ]
+
+__getattr__ = moved_from(__name__)

@@ -5,8 +5,8 @@ from heapq import heappop, heappush, heapreplace
 import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, MAX_STATES, Floats, generator, integer, real
-from maxentq.simulation import columns
-from maxentq.simulation.observed import ObservedPath
+from maxentq.logs import columns
+from maxentq.logs.observed import ObservedPath
 from maxentq.simulation.paths import read_only
 
 _BLOCK = 2**16  # arrivals drawn at a time

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, MAX_STATES, generator, integer
-from maxentq.simulation.columns import durations, has_unit, require_same_order
+from maxentq.logs.columns import durations, has_unit, require_same_order
 from maxentq.simulation.lindley import waiting_times
 from maxentq.simulation.multi_server import MultiServerPath
 from maxentq.simulation.paths import Floats

@@ -18,14 +18,14 @@ from typing import NamedTuple
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq.moments.polynomials import expect, with_roots
+from maxentq.moments.sequence import rounded
 from maxentq.solver import findings
 from maxentq.solver.discretise.integrals import NEGLIGIBLE, integrate
 from maxentq.solver.discretise.layout import Layout, lay_out
 from maxentq.solver.dual.exponent import Exponent
 from maxentq.solver.findings import Failure, Name
 from maxentq.solver.fit import Effort, Stalled, fit
-from maxentq.solver.moments.polynomials import expect, with_roots
-from maxentq.solver.moments.sequence import rounded
 from maxentq.solver.priors import evaluate
 from maxentq.solver.problem import Problem
 from maxentq.solver.solution import TOLERANCE, Solution

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maxentq._arguments import MAX_CONSTRAINTS
+from maxentq.moments.sequence import Moments
 from maxentq.solver import laws, refusals
 from maxentq.solver.constraints import Expectation, read_percentiles
 from maxentq.solver.feasibility import OnlyLaw
 from maxentq.solver.findings import Failure
 from maxentq.solver.laws import Solved, SolvedContinuous, SolvedDiscrete
-from maxentq.solver.moments.sequence import Moments
 from maxentq.solver.priors import read_prior
 from maxentq.solver.problem import Problem
 from maxentq.solver.stages import solve

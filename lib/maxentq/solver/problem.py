@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq.moments.sequence import Moments
 from maxentq.solver.constraints import Expectation
-from maxentq.solver.moments.sequence import Moments
 from maxentq.solver.priors import Prior, evaluate
 from maxentq.solver.supports import Support
 

@@ -5,10 +5,10 @@ from fractions import Fraction
 import numpy as np
 
 from maxentq.errors import ConvergenceError, InfeasibleError, NoMaximumError
+from maxentq.moments.polynomials import decimals, digits, precision
+from maxentq.moments.position import Edge, Position, Violation, locate
+from maxentq.moments.sequence import Moments, is_ratio, rounded
 from maxentq.solver import findings
-from maxentq.solver.moments.polynomials import decimals, digits, precision
-from maxentq.solver.moments.position import Edge, Position, Violation, locate
-from maxentq.solver.moments.sequence import Moments, is_ratio, rounded
 from maxentq.solver.problem import Problem
 from maxentq.solver.supports import Support
 

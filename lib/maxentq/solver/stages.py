@@ -3,12 +3,12 @@
 import sys
 from typing import NamedTuple
 
+from maxentq.moments.position import VISIBLE, Edge
 from maxentq.solver import existence, feasibility
 from maxentq.solver.discretise.layout import lay_out
 from maxentq.solver.feasibility import Feasible, OnlyLaw
 from maxentq.solver.findings import Failure, NotConverged
 from maxentq.solver.fit import Effort, Stalled, fit
-from maxentq.solver.moments.position import VISIBLE, Edge
 from maxentq.solver.problem import Problem
 from maxentq.solver.solution import TOLERANCE, Solution
 

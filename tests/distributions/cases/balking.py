@@ -1,4 +1,4 @@
-from maxentq.queues.balking import Balking
+from maxentq.queues.balking.queue import Balking
 
 CASES = {
     "Arizono's example": lambda: Balking(1.2, 0.25),

@@ -3,7 +3,7 @@ import math
 from scipy import optimize, stats
 
 from maxentq import exact
-from maxentq.queues import recommended
+from maxentq.queues.mg1 import recommended
 
 PHASES = exact.Hyperexponential([1 / 4, 3 / 4], [1, 2])
 # The M/D/1 density jumps at one service time. At this load that is the median positive wait,

@@ -1,4 +1,4 @@
-from maxentq.queues.multi_server import multi_server_queue_length as estimate
+from maxentq.queues.black_box.multi_server import multi_server_queue_length as estimate
 
 CASES = {
     "unlimited room": lambda: estimate(12, busy=8, servers=10),

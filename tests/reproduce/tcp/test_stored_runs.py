@@ -8,10 +8,11 @@ import pytest
 import scipy.stats
 from numpy.testing import assert_allclose
 
-from maxentq.reproduce.tcp import Case, half_width, simulator, stored_case
-from maxentq.reproduce.tcp.results import STORE, stored_outcomes
+from booktools.runs.tcp import simulator
+from booktools.runs.tcp.simulator import Simulation, script_digest
+from maxentq.reproduce.tcp import Case, half_width, stored_case
+from maxentq.reproduce.tcp.results import STORE, Outcome, stored_outcomes
 from maxentq.reproduce.tcp.scenario import SHORT_RUN, Run, plan
-from maxentq.reproduce.tcp.simulator import Outcome, Simulation, script_digest
 
 
 def test_the_store_is_that_of_the_present_plan_and_scenario():

@@ -8,8 +8,8 @@ from scipy import stats
 from maxentq import exact
 from maxentq.distributions import Distribution, Gamma, WithAtom
 from maxentq.errors import NoMaximumError
-from maxentq.queues._two_speeds import two_values
-from maxentq.queues.mg1 import MG1
+from maxentq.queues.mg1.queue import MG1
+from maxentq.queues.mg1.two_class_service import two_values
 
 Moments = tuple[float, ...]
 Method = Callable[[float, Moments], Distribution]

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from maxentq.queues.balking_fit import fit_balking, fit_running_queue
-from maxentq.simulation import observe, simulate_balking
+from maxentq import observe, simulate_balking
+from maxentq.queues.balking.fit import fit_balking, fit_running_queue
 
 RESULTS = files(__package__) / "coverage.json"
 METHODS = ("counts", "readings", "path")

@@ -10,7 +10,7 @@ import numpy as np
 
 from maxentq._arguments import Floats
 from maxentq.distributions import Continuous
-from maxentq.queues.ggc import GGc
+from maxentq.queues.ggc.queue import GGc
 from maxentq.reproduce.servers.cases import WIDE, Case
 from maxentq.reproduce.servers.runs import stored
 

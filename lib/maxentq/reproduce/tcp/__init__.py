@@ -1,7 +1,7 @@
 """The TCP experiment of Skianis and Sarakis, rerun on ns-2.
 
 `stored_case` reads the results that ship with the package, and needs no simulator.
-``python -m maxentq.reproduce.tcp`` remakes them.
+``make tcp`` remakes them.
 """
 
 from maxentq.reproduce.tcp.results import Case, half_width, stored_case

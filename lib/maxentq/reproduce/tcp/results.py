@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy
@@ -13,9 +14,32 @@ from numpy.typing import ArrayLike
 
 from maxentq._arguments import Floats
 from maxentq.reproduce.tcp.scenario import BITS_PER_SECOND, VARIANTS, Run, runs_of
-from maxentq.reproduce.tcp.simulator import Outcome
 
 STORE = Path(__file__).with_name("runs.json")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What one run measured after its warm-up.
+
+    ``microseconds[n]`` is the time during which n packets were waiting. As ns-2 counts them, that
+    leaves out the packet being sent. The counters are those of the bottleneck.
+    """
+
+    run: Run
+    version: str
+    flows: int
+    arrivals: int
+    drops: int
+    bytes_sent: int
+    microseconds: tuple[int, ...]
+
+    @classmethod
+    def from_json(cls, record: dict[str, Any]) -> "Outcome":
+        """Undo `dataclasses.asdict`."""
+        fields: dict[str, Any] = record | {"run": Run(**record["run"])}
+        fields["microseconds"] = tuple(record["microseconds"])
+        return cls(**fields)
 
 
 @cache

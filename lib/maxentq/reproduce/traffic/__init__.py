@@ -1,6 +1,6 @@
 """Figures derived from four public traffic logs. The logs themselves are not shipped.
 
-``python -m maxentq.reproduce.traffic FOLDER`` derives them again from the raw files. They are
+``make traffic DATA=folder`` derives them again from the raw files. They are
 ``figures.json``, and each Azure log's totals for every 10 seconds in ``azure-*.csv``.
 """
 

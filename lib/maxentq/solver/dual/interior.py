@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq.moments.sequence import rounded
 from maxentq.solver.discretise.sample import Sample
 from maxentq.solver.dual.exponent import Exponent, lagrange
 from maxentq.solver.dual.newton import gram_solver
-from maxentq.solver.moments.sequence import rounded
 
 _STEPS = 200
 _CLOSE = 1e-9  # Newton's method needs only a step or two from here.

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq.moments.position import Edge, Violation, locate
+from maxentq.moments.sequence import Moments
 from maxentq.solver import findings
 from maxentq.solver.discretise.layout import lay_out
 from maxentq.solver.feasibility.programs import restrict
-from maxentq.solver.moments.position import Edge, Violation, locate
-from maxentq.solver.moments.sequence import Moments
 from maxentq.solver.problem import Problem
 from maxentq.solver.refusals import possible
 from maxentq.solver.solution import TOLERANCE

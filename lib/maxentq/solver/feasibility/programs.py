@@ -15,11 +15,11 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
+from maxentq.moments.sequence import rounded
 from maxentq.solver import findings
 from maxentq.solver.discretise.layout import lay_out
 from maxentq.solver.discretise.quadrature import lobatto
 from maxentq.solver.discretise.sample import Sample, discretise
-from maxentq.solver.moments.sequence import rounded
 from maxentq.solver.problem import Problem
 
 _PROGRAM = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10}

@@ -14,10 +14,10 @@ from maxentq.distributions import (
     Piecewise,
     Tabulated,
 )
+from maxentq.moments.polynomials import shifted
 from maxentq.solver.feasibility import OnlyLaw
 from maxentq.solver.feasibility.programs import Certificate
 from maxentq.solver.laws.integrated import Density, Series
-from maxentq.solver.moments.polynomials import shifted
 from maxentq.solver.problem import Problem
 from maxentq.solver.solution import Solution
 

@@ -1,0 +1,1 @@
+"""The experiments whose results ship with the library, each remade by a make target."""

@@ -1,0 +1,1 @@
+"""Rerun the TCP experiment of Skianis and Sarakis on ns-2."""

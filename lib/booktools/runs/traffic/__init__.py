@@ -1,0 +1,1 @@
+"""Derive the stored figures of real traffic from the raw logs."""

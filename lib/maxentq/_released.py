@@ -1,0 +1,27 @@
+"""Names that a release offered in a place where they no longer live."""
+
+from collections.abc import Callable
+from importlib import import_module
+
+# For each module, the names that have left it and the modules that now hold them.
+MOVED = {
+    "maxentq.simulation": {
+        "Demand": "maxentq.logs.demand",
+        "ObservedPath": "maxentq.logs.observed",
+        "TrafficCheck": "maxentq.logs.traffic",
+        "check_traffic": "maxentq.logs.traffic",
+        "observe": "maxentq.logs.observing",
+        "read_log": "maxentq.logs.files",
+    },
+}
+
+
+def moved_from(module: str) -> Callable[[str], object]:
+    """Return a ``__getattr__`` for `module` that finds each name that has left it."""
+
+    def find(name: str) -> object:
+        if name not in MOVED[module]:
+            raise AttributeError(f"module {module!r} has no attribute {name!r}")
+        return getattr(import_module(MOVED[module][name]), name)
+
+    return find

@@ -1,0 +1,250 @@
+"""The two records of demand, a row for each request or for each interval, and draws from them."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from maxentq._arguments import MAX_CUSTOMERS, integers
+from maxentq.logs import clocks, columns
+from maxentq.simulation.paths import Floats
+from maxentq.simulation.runs import draw, is_random
+
+# A tick matters once it exceeds this share of the mean gap or of the mean service time.
+_COARSE = 0.1
+# Draws behind the rough mean of a distribution. Its own mean may be infinite or slow to find.
+_TRIAL = 10_000
+# Counts this much rougher than Poisson's point to bursts shorter than an interval...
+_ROUGH = 3
+# ...which matter to waits shorter than this many intervals.
+_SHORT = 2
+# The seconds in each unit that a plain number might have.
+_UNITS = (1e-9, 1e-6, 1e-3, 1, 60, 3600, 86_400, 604_800)
+
+
+class Draw(NamedTuple):
+    """The requests in order of arrival: the gap before each, its service time, and its row."""
+
+    gaps: Floats
+    work: Floats
+    rows: Any
+
+
+class Service:
+    """Service times to draw: a distribution, a sample or a constant."""
+
+    def __init__(self, source: Any) -> None:
+        self.law = source if is_random(source) else None
+        if self.law is None:
+            self.sample = columns.durations("service", source)
+        else:
+            self.sample = draw("service", self.law, _TRIAL, np.random.default_rng(0))
+        self.mean = float(np.sum(self.sample / self.sample.size))
+
+    def draw(self, count: int, rng: np.random.Generator) -> Floats:
+        if self.law is not None:
+            return draw("service", self.law, count, rng)
+        return rng.choice(self.sample.ravel(), count)
+
+
+class Requests:
+    """A row for each request. With a ``load``, service is in any unit and will be scaled to it.
+
+    ``tick`` is the width over which arrivals are spread, which is 0 for a clock that is fine
+    enough. ``unitless`` names the argument whose plain numbers set the unit, if one does.
+    ``remarks`` says what was assumed of the clock, for the caller to pass on.
+    """
+
+    def __init__(
+        self, arrivals: Any, service: Any, resolution: Any, load: float | None = None
+    ) -> None:
+        stamps = columns.read("arrivals", arrivals)
+        times = stamps.values
+        if not (times.ndim and times.size):
+            raise ValueError("arrivals must be a column of times, with a row for each request")
+        self.unitless = "arrivals" if stamps.kind == columns.NUMBERS else None
+        self.service = Service(service)
+        if load is None:
+            columns.require_known_unit("service", service, self.unitless)
+        columns.require_same_order({"arrivals": arrivals, "service": service})
+        columns.require_span_fits("arrivals", times, times)
+        remedy = "Give each its date, as read_log does if times names that column too"
+        if self.unitless:
+            remedy = "Add a day's length for each day that has passed"
+        self.remarks = list(filter(None, [clocks.one_day(stamps, remedy)]))
+
+        self.rows = order = np.argsort(times, kind="stable")
+        self.gaps = columns.durations("arrivals", np.diff(times[order], prepend=times[order[:1]]))
+        self.work = self._paired()
+        gap = float(self.gaps.sum()) / max(len(times) - 1, 1)
+        shortest = min(gap, self.service.mean if load is None else load * gap)
+        clocks.require_precision("arrivals", stamps, gap, "the mean gap")
+        if resolution is None:
+            tick = clocks.find_tick(self.gaps)
+            self.tick = tick if tick > _COARSE * shortest else 0.0
+            if self.tick:
+                self.remarks.append(
+                    f"The clock ticks every {_time(self.tick, self.unitless)}, so arrivals are "
+                    "spread at random within each tick. If they truly come in batches, pass "
+                    "resolution=0."
+                )
+        else:
+            self.tick = columns.one_duration("resolution", resolution, self.unitless)
+            clocks.require_on_grid(self.gaps, self.tick)
+
+    def _paired(self) -> Floats | None:
+        """Each arrival's own service time, or None if it is to be drawn."""
+        sample, order = self.service.sample, self.rows
+        if self.service.law is not None or (sample.ndim and 2 * len(sample) <= len(order)):
+            return None
+        # A column that is nearly long enough has more likely lost some rows than been sampled.
+        if sample.ndim and len(sample) != len(order):
+            raise ValueError(
+                f"service must hold one time for each of the {len(order):,} arrivals, not "
+                f"{len(sample):,}. If it is a separate sample, pass "
+                f"numpy.random.default_rng().choice(service, {len(order)})"
+            )
+        paired: Floats = np.broadcast_to(sample, order.shape)[order]
+        return paired
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        count = len(self.gaps)
+        work = self.service.draw(count, rng) if self.work is None else self.work
+        if not self.tick:
+            return Draw(self.gaps, work, self.rows)
+        times = np.cumsum(self.gaps) + self.tick * rng.random(count)
+        order = np.argsort(times, kind="stable")
+        return Draw(np.diff(times[order], prepend=0), work[order], self.rows[order])
+
+    def describe(self) -> str:
+        count, span = len(self.gaps), float(self.gaps.sum()) + self.tick
+        text = f"{count:,} request{'s' * (count != 1)} over {_time(span, self.unitless)}"
+        if span:
+            text += f": on average {count * self.service.mean / span:.3g} servers' work"
+        if self.work is None:
+            source = "its law" if self.service.law else f"a sample of {self.service.sample.size:,}"
+            text += f", with service drawn from {source}"
+        if self.tick:
+            text += f", spread within the clock's tick of {_time(self.tick, self.unitless)}"
+        return text
+
+
+class Totals:
+    """A row for each interval: its count of arrivals, and perhaps their total of work."""
+
+    def __init__(self, counts: Any, interval: Any, service: Any, work: Any) -> None:
+        self.interval = columns.one_duration("interval", interval, None)
+        if not self.interval:
+            raise ValueError("interval must be above 0")
+        self.unitless = None if columns.has_unit(interval) else "interval"
+        self.counts = _counts(counts)
+        _require_every_interval(counts, self.interval, _UNITS if self.unitless else (1,))
+        self.service = Service(service)
+        self.work = None if work is None else self._checked_work(work, counts)
+        if work is None:
+            columns.require_known_unit("service", service, self.unitless)
+
+    def _checked_work(self, work: Any, counts: Any) -> Floats:
+        values = columns.as_array("work", work)
+        if values.shape != self.counts.shape:
+            raise ValueError(
+                f"work must hold a total for each of the {len(self.counts):,} intervals, "
+                f"not {values.size:,}"
+            )
+        columns.require_same_order({"counts": counts, "work": work})
+        # A dashboard leaves the work blank where nobody came.
+        known = columns.present(work, values)
+        if not known.all() and known[self.counts > 0].all():
+            work = np.where(known, values, values[known.argmax()] * 0)
+        totals = columns.durations("work", work)
+        columns.require_known_unit("work", work, self.unitless)
+        orphans = np.flatnonzero((totals > 0) & (self.counts == 0))
+        if len(orphans):
+            raise ValueError(
+                f"work is {totals[orphans[0]]:g} at {columns.row(int(orphans[0]), work)}, where "
+                "counts is 0. Work belongs to the interval in which its request arrived"
+            )
+        return totals
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        rows = np.repeat(np.arange(len(self.counts)), self.counts)
+        times = np.sort(rows + rng.random(len(rows)))
+        work = self.service.draw(len(rows), rng)
+        if self.work is not None:
+            # An interval whose draws are all 0 has its work shared equally.
+            work[np.bincount(rows, work)[rows] == 0] = 1
+            work *= self.work[rows] / np.bincount(rows, work)[rows]
+        return Draw(self.interval * np.diff(times, prepend=0), work, slice(None))
+
+    def doubt(self, wait: float) -> str | None:
+        """Say why a wait this long may be beyond what the intervals can show, if it may."""
+        if len(self.counts) < 3 or wait >= _SHORT * self.interval:
+            return None
+        # Second differences remove a trend. For Poisson counts their variance is 6 times the mean.
+        roughness = np.mean(np.diff(self.counts, 2) ** 2.0) / (6 * self.counts.mean())
+        if roughness < _ROUGH:
+            return None
+        return (
+            f"The counts vary between neighbouring intervals {roughness:.0f} times as much as "
+            f"chance explains, so intervals of {_time(self.interval, self.unitless)} probably hide "
+            f"bursts. For waits as short as {_time(wait, self.unitless)} the answer may be far too "
+            "hopeful. Use shorter intervals or the log itself."
+        )
+
+    def describe(self) -> str:
+        work = self.counts * self.service.mean if self.work is None else self.work
+        return (
+            f"{self.counts.sum():,} requests in {len(work):,} intervals of "
+            f"{_time(self.interval, self.unitless)}: on average "
+            f"{work.mean() / self.interval:.3g} servers' work, "
+            f"at most {work.max() / self.interval:.3g}"
+        )
+
+
+def _counts(counts: Any) -> Any:
+    columns.require_few_rows("counts", counts)
+    try:
+        values = integers("counts", counts, at_least=0)
+    except ValueError as error:
+        raise ValueError(
+            f"{error}. Fill a blank with 0 if nobody came, and turn a rate into a count by "
+            "multiplying by the interval and rounding"
+        ) from None
+    if values.ndim != 1:
+        raise ValueError("counts must be one column, with a row for each interval")
+    if not values.any():
+        raise ValueError("counts must hold at least one arrival")
+    if values.sum() > MAX_CUSTOMERS:
+        raise ValueError(f"counts sum to {values.sum():,.0f}, past the limit of {MAX_CUSTOMERS:,}")
+    return values.astype(np.int64)
+
+
+def _require_every_interval(counts: Any, interval: float, units: tuple[float, ...]) -> None:
+    """Grouping a log drops its empty intervals, and only the pandas index still shows it."""
+    if not hasattr(counts, "iloc") or len(counts) < 2:
+        return
+    index = getattr(counts.index, "start_time", counts.index)  # periods become datetimes
+    if index.dtype.kind not in "iufmM":
+        return
+    labels = columns.read("the index of counts", index)
+    steps = np.diff(labels.values)
+    if labels.kind == columns.NUMBERS:
+        # An index with no name holds the numbers of rows, which sorting may have reversed.
+        expected = steps[0] if counts.index.name is None else np.abs(steps).min()
+    else:
+        steps = steps / np.timedelta64(1, "s")
+        shortest = np.abs(steps).min()
+        expected = min((interval * unit for unit in units), key=lambda step: abs(step - shortest))
+    uneven = np.flatnonzero(np.abs(steps - expected) > 0.05 * abs(expected))
+    if len(uneven):
+        i = int(uneven[0])
+        raise ValueError(
+            f"counts must have a row for every interval, in order, but its index goes from "
+            f"{counts.index[i]} to {counts.index[i + 1]}. Check interval, sort the rows and fill "
+            "any gap with 0, as pandas' asfreq does. If the index means nothing, pass .to_numpy()"
+        )
+
+
+def _time(length: float, unitless: str | None) -> str:
+    return f"{float(f'{length:.4g}'):,.10g}{'' if unitless else ' s'}"

@@ -1,0 +1,1 @@
+"""A Markovian queue whose customers may refuse to join it."""

@@ -1,0 +1,1 @@
+"""What a few moments guarantee, whatever the distribution."""

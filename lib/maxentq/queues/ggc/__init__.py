@@ -1,0 +1,1 @@
+"""Several servers, from two rates and two squared coefficients of variation."""
