@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from inspect import cleandoc
 from typing import Any
 
+import sympy as sp
+
 from maxentq.ledger.digits import tidy
 from maxentq.ledger.finding import Finding
 
@@ -43,6 +45,25 @@ def publish(
 def say(text: str) -> None:
     """Show Markdown as prose, so that a sentence can hold computed numbers."""
     publish({"text/markdown": cleandoc(text)})
+
+
+def typeset(*parts: Any) -> None:
+    """Show one step of a derivation as a displayed formula.
+
+    A string is LaTeX, and anything else is a SymPy result, as in ``typeset("p_n =", form)``.
+    """
+    latex = (p if isinstance(p, str) else sp.latex(p, ln_notation=True) for p in parts)
+    publish({"text/markdown": f"$$\n{' '.join(latex)}\n$$"})
+
+
+class ImpossibleNumbersError(ValueError):
+    """A reader's numbers describe no queue. The page shows the message alone."""
+
+
+def require(condition: Any, why: str) -> None:
+    """Stop a cell unless `condition` holds. `why` is the sentence that the reader gets."""
+    if not condition:
+        raise ImpossibleNumbersError(" ".join(why.split()))
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -1,8 +1,9 @@
 """The calls that a chapter makes: each computes a verdict and shows its entry."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import wraps
 from inspect import cleandoc
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import sympy as sp
 
@@ -31,6 +32,20 @@ def unchecked(shown: Any) -> str:
     return display_maths(lines) if any(lines) else ""
 
 
+_Method = TypeVar("_Method", bound=Callable[..., None])
+
+
+def _with_note(method: _Method) -> _Method:
+    """Add to a call the keyword arguments that `Paper.note` holds for its label."""
+
+    @wraps(method)
+    def noted(paper: "Paper", *arguments: Any, **keywords: Any) -> None:
+        label = arguments[0] if arguments else keywords.get("label", keywords.get("name"))
+        method(paper, *arguments, **(paper._notes.get(str(label), {}) | keywords))
+
+    return cast(_Method, noted)
+
+
 class Paper:
     """The ledger of one paper. `maxentq.reproduce.Paper` describes the arguments."""
 
@@ -42,11 +57,21 @@ class Paper:
         self._names = names
         self._typesetter = Typesetter(names, notation)
         self._slip: comparisons.SlipRule = slip_of_a_digit
+        self._notes: dict[str, dict[str, Any]] = {}
+
+    def note(self, label: str | int, **keywords: Any) -> None:
+        """Hold keyword arguments for the later call that has this label.
+
+        A hidden cell gives the summary, the caveat and the expected verdict in this way, so that
+        the cell in view is the mathematics alone.
+        """
+        self._notes[str(label)] = keywords
 
     def printed(self, number: int) -> PrintedTable:
         """Return a table as the paper prints it."""
         return self._source.tables[str(number)]
 
+    @_with_note
     def equation(
         self,
         label: str | int,
@@ -91,6 +116,7 @@ class Paper:
         finding = identities.judge(derivation, self._typesetter, printed, corrected, mechanism)
         self._enter(name_of(label), finding, expect, text)
 
+    @_with_note
     def definition(self, label: str | int, shown: Any = "", **text: str) -> None:
         """Enter an equation that defines or assumes. `shown` is its LaTeX or SymPy form."""
         finding = Finding("definition", {"printed": unchecked(shown), "basis": "none"})
@@ -141,6 +167,7 @@ class Paper:
         finding.fields["headings"] = {"": printed.corner, **printed.headings}
         self._enter(f"table-{number}", finding, expect, text)
 
+    @_with_note
     def values(
         self,
         name: str,
@@ -173,6 +200,7 @@ class Paper:
         finding.fields["printed"] = unchecked(shown)
         self._enter(name, finding, expect, text)
 
+    @_with_note
     def claim(
         self,
         name: str,

@@ -11,7 +11,7 @@ from typing import Any
 
 import sympy as sp
 
-from maxentq.ledger.display import MIME, listening
+from maxentq.ledger.display import MIME, ImpossibleNumbersError, listening
 from maxentq.ledger.finding import Finding
 from maxentq.ledger.proof import UndecidedError
 
@@ -32,6 +32,10 @@ def _used(node: ast.AST) -> set[str]:
             return set()
         case ast.Expr(ast.Constant()):
             return set()
+        case ast.Call(ast.Attribute(ast.Name("paper"), method), [ast.Constant(label), *_]) if (
+            method != "note"
+        ):
+            return {f"note on {label}"}.union(*map(_used, ast.iter_child_nodes(node)))
     return set().union(*map(_used, ast.iter_child_nodes(node)))
 
 
@@ -46,6 +50,8 @@ def _bound(node: ast.AST) -> set[str]:
             return {name}
         case ast.Call(ast.Attribute(ast.Name(name), "append" | "extend" | "update" | "add")):
             return {name}
+        case ast.Call(ast.Attribute(ast.Name("paper"), "note"), [ast.Constant(label)]):
+            return {f"note on {label}"}
         case ast.comprehension() | ast.Lambda():
             return set()
     return set().union(*map(_bound, ast.iter_child_nodes(node)))
@@ -99,6 +105,8 @@ def _execute(source: str, names: dict[str, Any]) -> list[Output]:
 def _explain(error: BaseException) -> str:
     if isinstance(error, SyntaxError):
         return f"Line {error.lineno}: {error.msg}."
+    if isinstance(error, ImpossibleNumbersError):
+        return str(error)
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == _FILE]
     place = f"Line {frames[0].lineno}: " if frames else ""
     if isinstance(error, UndecidedError):

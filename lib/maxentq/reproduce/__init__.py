@@ -7,7 +7,7 @@ symbolic cells need SymPy alone.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from maxentq.ledger.display import say, table
+from maxentq.ledger.display import require, say, table, typeset
 from maxentq.ledger.paper import SCAN
 from maxentq.ledger.proof import same
 from maxentq.reproduce.paper import Paper
@@ -22,4 +22,16 @@ else:
         return getattr(import_module("maxentq.reproduce.plots"), name)
 
 
-__all__ = ["COLOURS", "SCAN", "Paper", "figure", "same", "say", "show", "slider", "table"]
+__all__ = [
+    "COLOURS",
+    "SCAN",
+    "Paper",
+    "figure",
+    "require",
+    "same",
+    "say",
+    "show",
+    "slider",
+    "table",
+    "typeset",
+]
