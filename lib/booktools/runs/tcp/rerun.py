@@ -13,6 +13,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from booktools.runs.tcp.simulator import (
+from maxentq.reproduce.tcp.results import Outcome
     Outcome,
     Simulation,
     SimulatorError,
