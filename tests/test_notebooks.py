@@ -8,7 +8,7 @@ from booktools import install_cell
 from maxentq.reproduce.sources import load, paper_keys
 
 RELEASED = Path(__file__).with_name("released-identifiers.txt")
-TAGS = {"remove-input", "hide-input", "solution", "routine", "symbolic", install_cell.TAG}
+TAGS = {"remove-input", "hide-input", "solution", "routine", "symbolic", "try-it", install_cell.TAG}
 
 
 def test_every_cell_was_run_in_order_and_none_is_hidden_from_nbval(notebooks):

@@ -33,6 +33,7 @@ _FROM_PYTHON = ("sympy", "mpmath")
 _OURS = (
     *("__init__.py", "errors.py", "ledger/*.py"),
     *("reproduce/__init__.py", "reproduce/paper.py", "reproduce/sources.py", "reproduce/printed/*"),
+    "reproduce/charts.py",
 )
 _PATIENCE = 120  # seconds
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from inspect import cleandoc
 from typing import Any
 
+import mpmath
 import sympy as sp
 
 from maxentq.ledger.digits import tidy
@@ -89,7 +90,8 @@ def table(
     """Show a table of our own. Floats are rounded to `digits` significant digits."""
 
     def text(cell: Any) -> str:
-        return f"{tidy(cell, digits):.10g}" if isinstance(cell, float) else str(cell)
+        inexact = isinstance(cell, float | sp.Float | mpmath.mpf)
+        return f"{tidy(float(cell), digits):.10g}" if inexact else str(cell)
 
     body = markdown_table(header, ([text(cell) for cell in row] for row in rows))
     caption = " ".join(caption.split())

@@ -86,8 +86,7 @@ def _execute(source: str, names: dict[str, Any]) -> list[Output]:
     printed = StringIO()
 
     def listener(bundle: Mapping[str, Any], finding: Finding | None) -> None:
-        entry = bundle.get(MIME, {}).get("entry")
-        outputs.append({"entry": entry} if entry else {"markdown": bundle.get("text/markdown", "")})
+        outputs.append(bundle.get(MIME) or {"markdown": bundle.get("text/markdown", "")})
 
     body = ast.parse(source, _FILE).body
     last = body.pop() if body and isinstance(body[-1], ast.Expr) else None
@@ -105,8 +104,6 @@ def _execute(source: str, names: dict[str, Any]) -> list[Output]:
 def _explain(error: BaseException) -> str:
     if isinstance(error, SyntaxError):
         return f"Line {error.lineno}: {error.msg}."
-    if isinstance(error, ImpossibleNumbersError):
-        return str(error)
     frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == _FILE]
     place = f"Line {frames[0].lineno}: " if frames else ""
     if isinstance(error, UndecidedError):
@@ -122,29 +119,34 @@ class Chapter:
     """The symbolic cells of one page. An earlier cell runs again only after a change."""
 
     def __init__(self) -> None:
-        self._names: dict[str, Any] = {}
+        self.names: dict[str, Any] = {}
         # By cell: the sources that it last ran on, and the names that it then bound.
         self._done: dict[int, tuple[list[str], dict[str, Any]]] = {}
 
     def run(
         self, sources: Sequence[str], target: int, progress: Callable[[int, int], Any]
     ) -> list[Output]:
-        """Run a cell after those that it needs. An output is an entry, markdown, text or error."""
+        """Run a cell after those that it needs, and leave what they bind in `names`.
+
+        An output is an entry, a table, a chart, markdown, text or an error.
+        """
         cells = [*needed(sources, target), target]
         # One dictionary throughout, since the paper and the cells' functions hold on to it.
-        self._names.clear()
+        self.names.clear()
         outputs: list[Output] = []
         for step, index in enumerate(cells):
             inputs = [sources[i] for i in (*needed(sources, index), index)]
             if index != target and index in self._done and self._done[index][0] == inputs:
-                self._names.update(self._done[index][1])
+                self.names.update(self._done[index][1])
                 continue
             progress(step + 1, len(cells))
             try:
-                outputs = _execute(sources[index], self._names)
+                outputs = _execute(sources[index], self.names)
             except (Exception, SystemExit) as error:
                 self._done.clear()  # The cell may have changed an earlier one's objects.
+                if isinstance(error, ImpossibleNumbersError):
+                    return [{"error": str(error), "cell": index, "impossible": True}]
                 return [{"error": _explain(error), "cell": index}]
-            bound = _names(sources[index])[0] & set(self._names)
-            self._done[index] = inputs, {name: self._names[name] for name in bound}
+            bound = _names(sources[index])[0] & set(self.names)
+            self._done[index] = inputs, {name: self.names[name] for name in bound}
         return outputs

@@ -1,7 +1,7 @@
 """What the chapters need: the ledger, printed values, stored runs and the plot style.
 
-This layer needs the `book` extra. The names for plotting load on first use, so that a chapter's
-symbolic cells need SymPy alone.
+This layer needs the `book` extra. The names that need Matplotlib load on first use, so that a
+chapter's symbolic cells need SymPy alone.
 """
 
 from importlib import import_module
@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING
 from maxentq.ledger.display import require, say, table, typeset
 from maxentq.ledger.paper import SCAN
 from maxentq.ledger.proof import same
+from maxentq.reproduce.charts import COLOURS, plot
 from maxentq.reproduce.paper import Paper
 
 if TYPE_CHECKING:
-    from maxentq.reproduce.plots import COLOURS, figure, show, slider
+    from maxentq.reproduce.plots import figure, show, slider
 else:
 
     def __getattr__(name: str) -> object:
@@ -27,6 +28,7 @@ __all__ = [
     "SCAN",
     "Paper",
     "figure",
+    "plot",
     "require",
     "same",
     "say",

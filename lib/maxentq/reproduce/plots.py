@@ -12,23 +12,14 @@ from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from maxentq.ledger.digits import tidy
 from maxentq.ledger.display import MIME, publish
 from maxentq.ledger.entry import Entry
+from maxentq.reproduce.charts import COLOURS as COLOURS
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = {
-    "blue": "#0072B2",
-    "red": "#D55E00",
-    "green": "#009E73",
-    "orange": "#E69F00",
-    "purple": "#CC79A7",
-    "sky": "#56B4E9",
-    "black": "#222222",
-    "grey": "#8A8A8A",
-}
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=list(COLOURS.values())),
     "axes.spines.top": False,
@@ -114,6 +105,27 @@ def show(fig: Figure, *, caption: str, alt: str) -> None:
 def show_entry(fig: Figure, caption: str, alt: str, entry: Entry) -> None:
     """Show a figure that is an entry of the ledger."""
     _show(fig, caption, alt, entry.markdown(), entry=entry.data())
+
+
+def draw(chart: Mapping[str, Any]) -> Figure:
+    """Return a figure of the data that the page's script draws as a chart."""
+    fig, axes = figure()
+    x = np.asarray(chart["x"])
+    bars = [trace["name"] for trace in chart["traces"] if trace["style"] == "bars"]
+    width = 0.8 * min(np.diff(np.unique(x)), default=1) / max(len(bars), 1)
+    for trace in chart["traces"]:
+        y, look = np.asarray(trace["y"], float), {"color": trace["colour"], "label": trace["name"]}
+        if trace["style"] == "bars":
+            offset = bars.index(trace["name"]) - (len(bars) - 1) / 2
+            axes.bar(x + offset * width, y, width, **look)
+        else:
+            axes.plot(x, y, {"line": "-", "dashed": "--", "points": "o"}[trace["style"]], **look)
+    if np.all(x == x.round()):
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.set(xlabel=chart["xlabel"], ylabel=chart["ylabel"])
+    axes.set_yscale("log" if chart["log"] else "linear")
+    axes.legend()
+    return fig
 
 
 def slider(
