@@ -16,7 +16,7 @@ BELOW = {
     "solver": {"distributions", "moments"},
     "queues": {"distributions", "moments", "solver"},
     "exact": {"distributions"},
-    "simulation": {"distributions", "logs"},
+    "simulation": {"distributions"},
     "logs": {"distributions", "simulation"},
 }
 

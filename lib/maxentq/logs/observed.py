@@ -43,16 +43,7 @@ def in_units(lengths: NDArray[Any], unit: str | None) -> Floats:
 
 
 class ObservedPath(SamplePath):
-    """A :class:`SamplePath` from a log. Any number of servers may work in any order.
-
-    Attributes
-    ----------
-    rows : ndarray
-        Each served customer's position in the log, so ``table.iloc[path.rows]`` lines up with
-        ``path.residence_time``.
-    unit : str or None
-        The unit of every time, or None if the log held plain numbers.
-    """
+    """A :class:`SamplePath` from a log. Any number of servers may work in any order."""
 
     def __init__(
         self,
@@ -70,9 +61,21 @@ class ObservedPath(SamplePath):
         self._served: Any = slice(None) if service is None else service[1][order]
         self._starts = None if service is None else service[0][order][self._served]
         self.rows = read_only(order[self._served])
+        self.served = np.broadcast_to(True if service is None else self._served, len(order))
         self.unit = unit
         self._arrivals, self._departures = arrivals[order], departures[order]
         self._kind, self._periods = kind, periods
+
+    @cached_property
+    def interarrival_time(self) -> Floats:
+        """The time before each arrival, served or not. Time between periods does not count."""
+        arrivals = self._arrivals
+        gaps = np.diff(arrivals, prepend=arrivals[:1])
+        if self._periods is not None:
+            later = np.searchsorted(arrivals, self._periods.openings[1:])
+            all_gone = np.maximum.accumulate(self._departures)[later - 1]
+            gaps[later] = np.minimum(gaps[later], all_gone - arrivals[later - 1])
+        return self._in_units(gaps)
 
     @cached_property
     def arrival_time(self) -> Floats:
@@ -113,9 +116,7 @@ class ObservedPath(SamplePath):
     @cached_property
     def number_served(self) -> Counts:
         """The number of customers served in each busy period."""
-        served = np.zeros(len(self._arrivals), np.int64)
-        served[self._served] = 1
-        return read_only(np.add.reduceat(served, self._openers))
+        return read_only(np.add.reduceat(self.served, self._openers, dtype=np.int64))
 
     def number_in_system(self, t: Any) -> Any:
         """The number present at ``t``: times like those of the log, or of :attr:`arrival_time`."""
@@ -176,13 +177,8 @@ class ObservedPath(SamplePath):
                 "waits of several servers, give observe the start of each service as starts="
             )
         starts = np.maximum(arrivals, np.concatenate([arrivals[:1], departures[:-1]]))
-        gaps = np.diff(arrivals, prepend=arrivals[:1])
-        if self._periods is not None:
-            # The clock stops while the queue is closed.
-            later = np.searchsorted(arrivals, self._periods.openings[1:])
-            gaps[later] = np.minimum(gaps[later], departures[later - 1] - arrivals[later - 1])
         return SingleServerPath(
-            self._in_units(gaps),
+            self.interarrival_time,
             self._in_units(departures - starts),
             self._in_units(starts - arrivals),
         )

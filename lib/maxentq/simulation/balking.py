@@ -1,41 +1,41 @@
 """A queue with balking, simulated customer by customer."""
 
+from functools import cached_property
 from heapq import heappop, heappush, heapreplace
 
 import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, MAX_STATES, Floats, generator, integer, real
-from maxentq.logs import columns
-from maxentq.logs.observed import ObservedPath
-from maxentq.simulation.paths import read_only
+from maxentq.simulation.multi_server import BLOCKED, MultiServerPath
+from maxentq.simulation.paths import Counts, read_only
+from maxentq.simulation.single_server import SingleServerPath
 
 _BLOCK = 2**16  # arrivals drawn at a time
 
 
-class BalkingPath(ObservedPath):
-    """The :class:`SamplePath` of the customers who joined, from :func:`~maxentq.simulate_balking`.
+class BalkingPath(MultiServerPath):
+    """The :class:`SamplePath` from :func:`~maxentq.simulate_balking`.
 
-    Attributes
-    ----------
-    balking_time : ndarray
-        When each customer who did not join came and went.
+    Those who balk count in :attr:`~SamplePath.share_lost` and as blocked.
     """
 
-    def __init__(self, arrivals: Floats, waits: Floats, departures: Floats, balks: Floats) -> None:
-        service = arrivals + waits, np.full(len(waits), True)
-        super().__init__(arrivals, departures, columns.NUMBERS, None, service=service)
-        self.waiting_time = read_only(waits[self.rows])
-        self.balking_time = read_only(balks)
+    @cached_property
+    def balking_time(self) -> Floats:
+        """When each customer who did not join came and went."""
+        return read_only(np.cumsum(self.interarrival_time)[~self.served])
 
-    @property
-    def share_lost(self) -> float:
-        """The share of all arrivals who balked."""
-        return len(self.balking_time) / (len(self.balking_time) + self.customers)
+    @cached_property
+    def rows(self) -> Counts:
+        """Each served customer's position among those who joined."""
+        return read_only(np.arange(self.customers))
 
-    @property
-    def blocking_probability(self) -> float:
-        """The same as :attr:`share_lost`."""
-        return self.share_lost
+    def single_server(self) -> SingleServerPath:
+        """The path of those who joined, if one server served them. The first arrives at 0."""
+        starts = self.arrival_time + self.waiting_time
+        if self.servers > 1 and np.any(starts[1:] < self.departure_time[:-1]):
+            raise ValueError("this is not one server: several customers were in service at once")
+        gaps = np.diff(self.arrival_time, prepend=self.arrival_time[0])
+        return SingleServerPath(gaps, self.service_time, self.waiting_time)
 
 
 def simulate_balking(
@@ -87,22 +87,21 @@ def simulate_balking(
 
     free_at = [0.0] * min(staff, count)  # a heap: when each server is next free
     present: list[float] = []  # a heap: when each customer in the system will leave
-    times, starts, ends = np.empty(count), np.full(count, -1.0), np.empty(count)
+    gaps, works, waits = np.empty(count), np.empty(count), np.full(count, BLOCKED)
+    now = 0.0
     for first in range(0, count, _BLOCK):
-        size = min(_BLOCK, count - first)
-        clock = (times[first - 1] if first else 0) + np.cumsum(rng.exponential(1 / offered, size))
-        times[first : first + size] = clock
-        draws = clock, rng.exponential(1 / speed, size), rng.random(size)
-        for i, (now, work, luck) in enumerate(
-            zip(*(d.tolist() for d in draws), strict=True), first
-        ):
+        block, size = slice(first, first + _BLOCK), min(_BLOCK, count - first)
+        gaps[block] = rng.exponential(1 / offered, size)
+        works[block] = rng.exponential(1 / speed, size)
+        draws = gaps[block].tolist(), works[block].tolist(), rng.random(size).tolist()
+        for i, (gap, work, uniform) in enumerate(zip(*draws, strict=True), first):
+            now += gap
             while present and present[0] <= now:
                 heappop(present)
             place = len(present) - staff + 2
-            if place < 2 or luck < place**-strength:
-                starts[i] = start = max(now, free_at[0])
-                ends[i] = end = start + work
-                heapreplace(free_at, end)
-                heappush(present, end)
-    joined = starts >= 0
-    return BalkingPath(times[joined], (starts - times)[joined], ends[joined], times[~joined])
+            if place < 2 or uniform < place**-strength:
+                start = max(now, free_at[0])
+                waits[i] = start - now
+                heapreplace(free_at, start + work)
+                heappush(present, start + work)
+    return BalkingPath(gaps, works, waits, staff)

@@ -29,36 +29,26 @@ _TIE = 1e-13
 # The same for the clock of a whole run, on which two tied events are a few roundings apart.
 _SLIVER = 1e-15
 # What stands for the wait of a customer who was not served.
-_GAVE_UP, _TURNED_AWAY = -1.0, -2.0
+ABANDONED, BLOCKED = -1.0, -2.0
 
 
 class MultiServerPath(SamplePath):
-    """A :class:`SamplePath` with several servers, limited room or limited patience.
-
-    Attributes
-    ----------
-    servers : int
-        How many there are.
-    interarrival_time, served : ndarray
-        For each arrival, the gap before it and whether it was served.
-    service_time, waiting_time : ndarray
-        Each served customer's time in service, and the wait before it.
-    """
+    """A :class:`SamplePath` with several servers, a finite capacity or customers who abandon."""
 
     def __init__(
         self,
         interarrival: Floats,
         service: Floats,
+        outcomes: Floats,
         servers: int,
-        capacity: int | None,
-        patience: Floats | None,
+        patience: Floats | None = None,
     ) -> None:
         self.servers = servers
         self.interarrival_time, self._patience = read_only(interarrival), patience
-        self._fates = fates = _fates(interarrival, service, servers, capacity, patience)
-        self.served = read_only(fates >= 0)
+        self._outcomes = outcomes
+        self.served = read_only(outcomes >= 0)
         everyone = self.served.all()
-        self.waiting_time = read_only(fates if everyone else fates[self.served])
+        self.waiting_time = read_only(outcomes if everyone else outcomes[self.served])
         self.service_time = read_only(service if everyone else service[self.served])
 
     @cached_property
@@ -79,12 +69,12 @@ class MultiServerPath(SamplePath):
     @property
     def blocking_probability(self) -> float:
         """The share of all arrivals who found no room."""
-        return float(np.mean(self._fates == _TURNED_AWAY))
+        return float(np.mean(self._outcomes == BLOCKED))
 
     @property
     def abandonment_probability(self) -> float:
         """The share of all arrivals who gave up waiting."""
-        return float(np.mean(self._fates == _GAVE_UP))
+        return float(np.mean(self._outcomes == ABANDONED))
 
     @cached_property
     def busy_period(self) -> Floats:
@@ -99,7 +89,7 @@ class MultiServerPath(SamplePath):
         stays = np.zeros(len(self.interarrival_time))
         stays[self.served] = self.residence_time
         if self._patience is not None:
-            np.copyto(stays, self._patience, where=self._fates == _GAVE_UP)
+            np.copyto(stays, self._patience, where=self._outcomes == ABANDONED)
         return stays
 
     @cached_property
@@ -146,11 +136,11 @@ def _untied(arrivals: Floats, departures: Floats) -> Floats:
     return np.where(departures - before <= _SLIVER * departures, before, departures)
 
 
-def _fates(
+def outcomes(
     gaps: Floats, service: Floats, servers: int, capacity: int | None, patience: Floats | None
 ) -> Floats:
     """Each arrival's wait, or the mark of one who gave up or was turned away."""
-    fates = np.empty(len(gaps))
+    waits_or_codes = np.empty(len(gaps))
     free = [0.0] * min(servers, len(gaps))  # a heap: when each server is next free
     line: list[float] = []  # a heap: when each customer in the line will leave it
     places = math.inf if capacity is None else capacity - servers
@@ -167,11 +157,11 @@ def _fates(
         else:
             limits = np.full(len(work), math.inf) if patience is None else patience[block]
             waits = np.array(_with_losses(clock, work, limits, free, line, places))
-        fates[block] = np.where((waits >= 0) & (waits <= _TIE * clock), 0, waits)
+        waits_or_codes[block] = np.where((waits >= 0) & (waits <= _TIE * clock), 0, waits)
         now = float(clock[-1])
         free, line = ([t - now for t in heap] for heap in (free, line))
         start = block.stop
-    return fates
+    return waits_or_codes
 
 
 def _starts(clock: list[float], work: list[float], free: list[float]) -> list[float]:
@@ -190,26 +180,26 @@ def _with_losses(
     clock: Floats, work: Floats, limits: Floats, free: list[float], line: list[float], places: float
 ) -> list[float]:
     """Each wait or mark, if the line has only so many places."""
-    fates = []
+    waits_or_codes = []
     limited, tie = places < math.inf, 1 + _TIE
     for now, service, limit in zip(clock.tolist(), work.tolist(), limits.tolist(), strict=True):
         start, tied = free[0], now * tie
         if start <= tied:
             heapreplace(free, now + service)
-            fates.append(0.0)
+            waits_or_codes.append(0.0)
             continue
         if limited:
             while line and line[0] <= tied:
                 heappop(line)
             if len(line) >= places:
-                fates.append(_TURNED_AWAY)
+                waits_or_codes.append(BLOCKED)
                 continue
         if start > tied + limit:
-            fates.append(_GAVE_UP)
+            waits_or_codes.append(ABANDONED)
             start = now + limit
         else:
-            fates.append(start - now)
+            waits_or_codes.append(start - now)
             heapreplace(free, start + service)
         if limited:
             heappush(line, start)
-    return fates
+    return waits_or_codes

@@ -30,7 +30,26 @@ class SamplePath(ABC):
     Arrays with an entry for each customer hold those who were served, in order of arrival. All
     are read-only, and each is computed when first asked for. One who gave up counts in the
     number present until then.
+
+    Attributes
+    ----------
+    interarrival_time, served : ndarray
+        For each arrival, served or not, the time since the one before and whether it was served.
+    waiting_time, service_time : ndarray
+        Each served customer's wait, and the time in service after it. A log gives these only if
+        it records when each service began.
+    servers : int or None
+        The number of servers, or None for a log, which does not say.
+    unit : str or None
+        The unit of every time, or None if the times came as plain numbers.
     """
+
+    interarrival_time: Floats
+    served: NDArray[np.bool_]
+    waiting_time: Floats
+    service_time: Floats
+    servers: Any = None
+    unit: str | None = None
 
     @property
     @abstractmethod
@@ -76,6 +95,19 @@ class SamplePath(ABC):
     def abandonment_probability(self) -> float:
         """The share of all arrivals who gave up waiting."""
         return 0.0
+
+    @property
+    def share_lost(self) -> float:
+        """The share of all arrivals who were not served: they were blocked, balked or abandoned."""
+        return self.blocking_probability + self.abandonment_probability
+
+    @cached_property
+    def rows(self) -> Counts:
+        """Each served customer's position in the input.
+
+        So ``table.iloc[path.rows]`` lines up with ``path.residence_time``.
+        """
+        return read_only(np.flatnonzero(self.served))
 
     @cached_property
     def number_served(self) -> Counts:

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, MAX_STATES, generator, integer
-from maxentq.logs.columns import durations, has_unit, require_same_order
 from maxentq.simulation.lindley import waiting_times
-from maxentq.simulation.multi_server import MultiServerPath
+from maxentq.simulation.multi_server import MultiServerPath, outcomes
 from maxentq.simulation.paths import Floats
 from maxentq.simulation.single_server import SingleServerPath
+from maxentq.simulation.times import durations, has_unit, require_same_order
 
 Run = SingleServerPath | MultiServerPath
 
@@ -136,7 +136,8 @@ def simulate(
             raise ValueError("the interarrival and service times overflow: use a larger unit")
     if servers == 1 and capacity is None and limits is None:
         return SingleServerPath(gaps, work, waiting_times(gaps, work))
-    return MultiServerPath(gaps, work, servers, capacity, limits)
+    waits = outcomes(gaps, work, servers, capacity, limits)
+    return MultiServerPath(gaps, work, waits, servers, limits)
 
 
 def checked_servers(servers: Any) -> int:

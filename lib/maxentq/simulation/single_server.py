@@ -15,22 +15,15 @@ _SLIVER = 1e-14
 
 
 class SingleServerPath(SamplePath):
-    """A :class:`SamplePath` of one server who works in order of arrival, so the waits are known.
+    """A :class:`SamplePath` of one server who works in order of arrival, and serves everyone."""
 
-    Attributes
-    ----------
-    interarrival_time : ndarray
-        The gap before each customer.
-    service_time : ndarray
-        Each customer's time in service.
-    waiting_time : ndarray
-        Each customer's wait before service begins.
-    """
+    servers = 1
 
     def __init__(self, interarrival: Floats, service: Floats, waits: Floats) -> None:
         self.interarrival_time = read_only(interarrival)
         self.service_time = read_only(service)
         self.waiting_time = read_only(waits)
+        self.served = np.broadcast_to(True, len(waits))
 
     @cached_property
     def arrival_time(self) -> Floats:
