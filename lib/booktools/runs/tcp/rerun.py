@@ -13,14 +13,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from booktools.runs.tcp.simulator import (
-from maxentq.reproduce.tcp.results import Outcome
-    Outcome,
     Simulation,
     SimulatorError,
     find_ns,
     script_digest,
 )
-from maxentq.reproduce.tcp.results import STORE
+from maxentq.reproduce.tcp.results import STORE, Outcome
 from maxentq.reproduce.tcp.scenario import Run, plan
 
 
