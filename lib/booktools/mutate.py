@@ -1,13 +1,17 @@
 """Show that every check can fail: ``python -m booktools.mutate NOTEBOOK...``
 
 Each notebook is run, and each entry is judged again with its printed side corrupted. A corruption
-that leaves the verdict as it was is a survivor.
+that leaves the verdict as it was is a survivor. A range or a limit is moved in several ways, and
+one at least must change the verdict. The others are counted as "still true": SymPy proved the moved
+formula too, as when a sum gains a term of zero.
 """
 
+import ast
 import json
+import re
 import sys
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import chdir, redirect_stdout
 from io import StringIO
@@ -20,22 +24,57 @@ from maxentq.ledger.entry import Entry
 from maxentq.ledger.finding import Finding
 from maxentq.ledger.proof import UndecidedError
 
+# What a summary may hold as typed: a reference, a queue's name, a year, and a digit in a formula.
+_NOT_A_RESULT = re.compile(
+    r"""(?ix) \b(eqs?\.|equations?|tables?|figures?|sections?|lemmas?|propositions?|theorems?
+        |references?|parts?|appendix|examples?|cases?|steps?|corollary) \s+
+        ([A-Z]\.)?\d[\d.]*[a-z]? ((,\s+|,?\s+(and|or|to)\s+|–)([A-Z]\.)?\d[\d.]*[a-z]?)*
+      | \b[A-Z]+\w*/\w+/\w+(/\w+)? | \((19|20)\d\d\) | \bns-2 | \b[a-z]+\d"""
+)
+
+
+def typed_numbers(source: str) -> Iterator[str]:
+    """Yield each number that a cell types into a summary, where it should compute it.
+
+    >>> list(typed_numbers('f(summary=f"In Table 2, $1 - p_0$ is {busy:.2f} and not 0.35.")'))
+    ['0.35']
+    """
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.keyword) and node.arg == "summary":
+            parts = node.value.values if isinstance(node.value, ast.JoinedStr) else [node.value]
+            text = "".join(str(p.value) if isinstance(p, ast.Constant) else "…" for p in parts)
+            for place, piece in enumerate(text.split("$")):
+                in_maths = place % 2
+                numbers = re.findall(r"\d+(?:[.,]\d+)*", _NOT_A_RESULT.sub("", piece))
+                yield from (n for n in numbers if not (in_maths and n.isdigit() and int(n) <= 24))
+
+
+def _outcome(judge: Callable[[], str]) -> str:
+    try:
+        return judge()
+    except UndecidedError:
+        return "not proved"
+    except LookupError:  # A moved limit asks for a member that the derivation does not have.
+        return "not derived"
+
 
 def try_mutants(entry: Entry, finding: Finding) -> tuple[Counter[str], list[str]]:
     """Return how many corruptions got each outcome, and the entry's faults."""
     outcomes: Counter[str] = Counter()
     faults = [f"{entry.id} has no {name}" for name in entry.missing()]
-    for change, judge in finding.mutants():
-        try:
-            verdict = judge()
-        except UndecidedError:
-            verdict = "not proved"
-        except Exception as error:  # A corruption that is never judged shows nothing.
-            faults.append(f"{entry.id} cannot judge {change}: {error!r}")
-            continue
-        outcomes[verdict] += 1
-        if verdict == finding.verdict:
-            faults.append(f"{entry.id} is still {entry.verdict} with {change}")
+    for group in (*([mutant] for mutant in finding.mutants()), *finding.shifts()):
+        verdicts = []
+        for change, judge in group:
+            try:
+                verdicts.append(_outcome(judge))
+            except Exception as error:  # A corruption that is never judged shows nothing.
+                faults.append(f"{entry.id} cannot judge {change}: {error!r}")
+        if set(verdicts) == {finding.verdict}:
+            others = ", or any other move of that range or limit" if len(group) > 1 else ""
+            faults.append(f"{entry.id} is still {entry.verdict} with {group[0][0]}{others}")
+        else:
+            verdicts = ["still true" if v == finding.verdict else v for v in verdicts]
+        outcomes.update(verdicts)
     if not outcomes and entry.verdict not in ("definition", "redrawn"):
         faults.append(f"{entry.id} has no corruption to try")
     return outcomes, faults
@@ -62,7 +101,9 @@ def mutate(path: Path) -> tuple[int, Counter[str], list[str]]:
         for number, source in enumerate(sources[: last + 1], 1):
             exec(compile(source, f"{path.name}, cell {number}", "exec"), names)
     outcomes = sum((counts for counts, _ in tried), Counter[str]())
-    return sum(bool(counts) for counts, _ in tried), outcomes, [f for _, fs in tried for f in fs]
+    faults = [fault for _, some in tried for fault in some]
+    faults += [f"a summary types the number {n}" for text in sources for n in typed_numbers(text)]
+    return sum(bool(counts) for counts, _ in tried), outcomes, faults
 
 
 def main(paths: list[Path]) -> int:

@@ -11,10 +11,21 @@ from maxentq.ledger.formula import Statement, expression
 from maxentq.ledger.meaning import STRANGER
 
 _REVERSED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "!=": "="}
+_OPPOSITE: dict[type, Callable[[], ast.cmpop]] = {
+    ast.Lt: ast.Gt,
+    ast.LtE: ast.GtE,
+    ast.Gt: ast.Lt,
+    ast.GtE: ast.LtE,
+    ast.Eq: ast.NotEq,
+    ast.NotEq: ast.Eq,
+}
+
+# A corrupted statement as text, and the formula that holds it.
+Corruption = tuple[str, list[Statement]]
 
 
 def _terms(node: ast.AST) -> Iterator[ast.AST]:
-    """Walk an expression, but not the limits of its sums: a term of zero may be left out."""
+    """Walk an expression, but not the limits of its sums, which have corruptions of their own."""
     yield node
     for child in ast.iter_child_nodes(node):
         if not isinstance(child, ast.Tuple):
@@ -68,15 +79,60 @@ def _variants(statement: Statement) -> Iterator[Statement | None]:
         yield _changed(statement, place, _change_symbol)
 
 
-def of(formula: Sequence[Statement]) -> Iterator[tuple[str, list[Statement]]]:
+def _in_place_of(formula: Sequence[Statement], old: Statement, new: Statement) -> Corruption:
+    return str(new), [new, *(statement for statement in formula if statement is not old)]
+
+
+def of(formula: Sequence[Statement]) -> Iterator[Corruption]:
     """Change a sign, a constant and a symbol of each side, in each statement in turn."""
     for statement in formula:
-        # The other statements hold, so they are needed only where an abbreviation links them.
-        rest = [
-            s for s in formula if s is not statement and (s.abbreviates or statement.abbreviates)
-        ]
         for variant in filter(None, _variants(statement)):
-            yield str(variant), [variant, *rest]
+            yield _in_place_of(formula, statement, variant)
+
+
+def _swapped(statement: Statement, old: ast.expr, new: ast.expr) -> Statement:
+    """Return a copy with `new` for the node `old`, which `deepcopy` is told it has copied."""
+    return deepcopy(statement, {id(old): new})
+
+
+def _shifted(statement: Statement, node: ast.expr, steps: Sequence[int]) -> list[Statement]:
+    text = ast.unparse(node)
+    values = (f"{text} + {step}" if "oo" not in text else f"{step + 3}" for step in steps)
+    return [_swapped(statement, node, expression(value)) for value in values]
+
+
+def _other_ranges(statement: Statement) -> Iterator[Statement]:
+    """Move each end of the range out and in, and reverse each of its inequalities."""
+    for node in ast.walk(statement.condition) if statement.condition else ():
+        if isinstance(node, ast.Compare):
+            sides = [node.left, *node.comparators]
+            for place, relation in enumerate(node.ops):
+                yield from _shifted(
+                    statement, sides[0 if place == 0 and len(sides) > 2 else place + 1], (1, -1)
+                )
+                reversed_ = [*node.ops[:place], _OPPOSITE[type(relation)](), *node.ops[place + 1 :]]
+                yield _swapped(statement, node, ast.Compare(node.left, reversed_, node.comparators))
+
+
+def _other_limits(statement: Statement) -> Iterator[list[Statement]]:
+    """Move each limit, and the index of a single case such as ``p[0]``."""
+    match statement.sides[0]:
+        case ast.Subscript(_, ast.Constant() as index) if not statement.abbreviates:
+            yield _shifted(statement, index, (1,))
+    for node in (node for side in statement.sides for node in ast.walk(side)):
+        match node:
+            case ast.Call(ast.Name("Sum" | "Product" | "Integral"), [_, ast.Tuple([_, low, high])]):
+                yield _shifted(statement, low, (1, -1, 2))
+                yield _shifted(statement, high, (-1, 1, -2))
+            case ast.Call(ast.Name("Limit"), [_, _, point]):
+                yield _shifted(statement, point, (1,))
+
+
+def of_ranges_and_limits(formula: Sequence[Statement]) -> Iterator[list[Corruption]]:
+    """Yield a group of corruptions for each range, each case and each limit."""
+    for statement in formula:
+        for group in filter(None, (list(_other_ranges(statement)), *_other_limits(statement))):
+            yield [_in_place_of(formula, statement, variant) for variant in group]
 
 
 def nonsense(formula: Sequence[Statement]) -> list[Statement]:

@@ -9,6 +9,7 @@ import sympy as sp
 
 from maxentq.ledger import claims, comparisons, display, identities
 from maxentq.ledger.comparisons import Cell
+from maxentq.ledger.derivation import Derivation
 from maxentq.ledger.entry import Entry
 from maxentq.ledger.finding import Finding, slip_of_a_digit
 from maxentq.ledger.meaning import Meaning
@@ -93,9 +94,12 @@ class Paper:
         label
             The equation's number, or "claim-some-name" for a formula that has none.
         derived
-            What the chapter derived for the formula's names, such as ``{"p[n]": law}``. That key
+            What the chapter derived for the formula's names, such as ``{"p[n]": form}``. That key
             also serves ``p[0]`` or ``p[n + 1]``, unless another key matches. A plain name may map
-            to an expression, a list or a function.
+            to an expression, a list or a function. A key carries the range of its derivation, as
+            in ``"p[n] if 1 <= n <= K"``, and a printed range that reaches further is refuted.
+            Adding ``"p[n] otherwise": 0`` says that the range is the support, so that one that is
+            too narrow is refuted as well.
         printed
             The formula, as one string in SymPy's syntax. Both sides are judged, and the same
             string is typeset. Semicolons part statements, each of which may be a chain or an
@@ -108,11 +112,12 @@ class Paper:
             Substitutions, or a function, applied to each side before the proof.
         at
             Values that keep the search for a counterexample where the formula is meant to hold.
+            They do not bind a symbol that the printed range names.
         instances
             Values of symbols to prove it for, where SymPy cannot prove it in general.
         """
         cases = {symbol: list(values) for symbol, values in (instances or {}).items()}
-        derivation = identities.Derivation(Meaning(self._names, derived), using, at or {}, cases)
+        derivation = Derivation(Meaning(self._names, derived), using, at or {}, cases)
         finding = identities.judge(derivation, self._typesetter, printed, corrected, mechanism)
         self._enter(name_of(label), finding, expect, text)
 

@@ -1,8 +1,7 @@
 """Decide whether two SymPy expressions are the same: by proof, or by a counterexample."""
 
 import random
-from collections.abc import Callable, Iterator, Mapping
-from itertools import islice
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import mpmath
@@ -73,17 +72,15 @@ def _partial_sum(total: Any) -> Any:
     return total
 
 
-def _samples(first: Any, second: Any, at: Point, condition: Any) -> Iterator[tuple[str, Any, Any]]:
-    """Yield a few points that meet the condition, each in words and with both values there."""
+def _samples(first: Any, second: Any, points: Sequence[Point]) -> Iterator[tuple[str, Any, Any]]:
+    """Complete each point at random. Yield it in words, with both values there."""
     rng = random.Random(0)
     pair = sp.Tuple(first, second)
     labels = {term.base.label for term in pair.atoms(sp.Indexed)}
     present = {s for s in pair.free_symbols if s.is_Symbol} - labels
-    symbols = sorted(present | condition.free_symbols, key=sp.default_sort_key)
-    draws = (
-        {s: sp.sympify(at[s]) if s in at else _sample(s, rng) for s in symbols} for _ in range(50)
-    )
-    for point in islice((draw for draw in draws if condition.subs(draw) == sp.true), 3):
+    symbols = sorted(present, key=sp.default_sort_key)
+    for at in points:
+        point = {s: sp.sympify(at[s]) if s in at else _sample(s, rng) for s in symbols}
         values = pair.subs(point).replace(lambda part: isinstance(part, sp.Sum), _partial_sum)
         values = values.replace(lambda part: isinstance(part, sp.Product), _product)
         if values.has(*_OPERATORS):
@@ -93,7 +90,7 @@ def _samples(first: Any, second: Any, at: Point, condition: Any) -> Iterator[tup
         free = {term: _sample(term, rng) for term in unknowns}
         a, b = (value.evalf(_DIGITS) for value in values.xreplace(free))
         if all(value.is_Number and value.is_finite for value in (a, b)):
-            shown = {s: value for s, value in point.items() if s in present} | free
+            shown = point | free
             yield ", ".join(f"${sp.latex(s)} = {float(v):g}$" for s, v in shown.items()), a, b
 
 
@@ -103,12 +100,12 @@ def _product(product: Any) -> Any:
 
 
 def counterexample(
-    first: Any, relation: str, second: Any, at: Point, condition: Any = sp.true
+    first: Any, relation: str, second: Any, points: Sequence[Point]
 ) -> tuple[str, float, float] | None:
     """Return a point where the relation fails, as the start of a sentence, and both values."""
     if first == second and 0 in _SIGNS[relation]:
         return None
-    for place, a, b in _samples(first, second, at, condition):
+    for place, a, b in _samples(first, second, points):
         sign = 0 if abs(a - b) < _NOISE * (1 + abs(a) + abs(b)) else 1 if a > b else -1
         if sign not in _SIGNS[relation]:
             return (f"At {place}, the" if place else "The"), float(a), float(b)
@@ -162,7 +159,7 @@ def refutation(derived: Any, printed: Any, at: Point | None = None) -> str | Non
     """
     pairs = list(_pairs(derived, printed, at or {}))
     for first, second in pairs:
-        if example := counterexample(first, "=", second, at or {}):
+        if example := counterexample(first, "=", second, [at or {}] * 3):
             return "{} derivation gives {:.6g} and the printed form {:.6g}.".format(*example)
     for first, second in pairs:
         prove(first, "=", second)

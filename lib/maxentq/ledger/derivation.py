@@ -1,0 +1,129 @@
+"""Hold a formula against a derivation, on every case that its printed range reaches."""
+
+import ast
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any
+
+import sympy as sp
+
+from maxentq.ledger import proof
+from maxentq.ledger.derived import Key, cases
+from maxentq.ledger.formula import Statement, application
+from maxentq.ledger.meaning import Meaning
+from maxentq.ledger.ranges import Grid, Inequality, NotDerivedError, Point, regions
+
+Formula = Sequence[Statement]
+Step = tuple[Any, str, Any]
+
+
+class _RefutedError(Exception):
+    """Carries a counterexample, as a sentence."""
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """What a chapter derived, and how formulas are to be held against it."""
+
+    meaning: Meaning
+    using: Mapping[Any, Any] | Callable[[Any], Any] | None = None
+    at: Point = field(default_factory=dict)
+    instances: Mapping[Any, Iterable[Any]] = field(default_factory=dict)
+    # A corrupted formula shares most of its steps with the printed one.
+    _proved: set[Step] = field(default_factory=set, init=False)
+
+    def refutation(self, formula: Formula) -> str | None:
+        """Return a counterexample as a sentence, or None if every statement is proved."""
+        short = {ast.unparse(s.sides[0]): s.sides[1] for s in formula if s.abbreviates}
+        meaning = replace(self.meaning, abbreviations=short)
+        statements = [s for s in formula if not s.abbreviates]
+        try:
+            steps = [step for s in statements for step in self._steps(s, meaning)]
+            for key, _ in cases(meaning.derived):
+                if key.condition and len(key.arguments) == 1:
+                    self._cover_the_support(key, statements, meaning)
+        except _RefutedError as refuted:
+            return str(refuted)
+        for step in dict.fromkeys(steps):
+            proof.prove(*step)
+            self._proved.add(step)
+        return None
+
+    def _grid(self, printed: Sequence[Inequality]) -> Grid:
+        conditions = [key.condition for key, _ in cases(self.meaning.derived) if key.condition]
+        named = [*printed, *(i for c in conditions for i in self.meaning.inequalities(c))]
+        numbers = {abs(number) for part in named for number in part.gap.atoms(sp.Rational)}
+        return Grid(printed, sorted(numbers - {0, 1}), self.at)
+
+    def _steps(self, statement: Statement, meaning: Meaning) -> Iterator[Step]:
+        """Yield what is left to prove, in each instance and region that has no counterexample."""
+        met = False
+        for values in product(*self.instances.values()):
+            instance = dict(zip(self.instances, map(sp.sympify, values), strict=True))
+            case = ", ".join(f"${sp.latex(s)} = {sp.latex(v)}$" for s, v in instance.items())
+            opening = f"Take {case}. " if case else ""
+            meaning = replace(meaning, instance=instance)
+            printed = meaning.inequalities(statement.condition)
+            for region in regions(self._grid(printed), printed):
+                met = True
+                try:
+                    sides = [replace(meaning, region=region).of(side) for side in statement.sides]
+                except NotDerivedError as error:
+                    raise _RefutedError(
+                        f"{opening}{region.place()} formula needs {error}, which is outside the "
+                        "range that was derived."
+                    ) from None
+                sides = [self._prepared(side) for side in sides]
+                edge = region.equalities()
+                points = [{**self.at, **point} for point in region.samples()]
+                for left, sign, right in zip(sides, statement.relations, sides[1:], strict=False):
+                    step = left.subs(edge), sign, right.subs(edge)
+                    if step in self._proved:
+                        continue
+                    if example := proof.counterexample(left, sign, right, points):
+                        sentence = "{} left side is {:.6g} and the right side {:.6g}."
+                        raise _RefutedError(opening + sentence.format(*example))
+                    yield step
+        if not met:
+            raise _RefutedError("No value lies in the printed range.")
+
+    def _prepared(self, side: Any) -> Any:
+        if side.has(sp.Float, sp.nan):
+            raise TypeError("an identity needs exact numbers: use Rational, or compare digits")
+        return sp.sympify(self.using(side)) if callable(self.using) else side.subs(self.using or {})
+
+    def _cover_the_support(self, key: Key, statements: Formula, meaning: Meaning) -> None:
+        """Refute statements of a distribution that take in a part of this case, and not all."""
+        siblings = [other for other, _ in cases(meaning.derived) if other.name == key.name]
+        if not any(other.otherwise for other in siblings):
+            return
+        index, derived = meaning.symbols_only.of(key.arguments[0]), key.condition
+        ranges, single = [], []
+        for statement in statements:
+            if not isinstance(left := statement.sides[0], ast.Subscript | ast.Call):
+                continue
+            name, arguments = application(left)
+            if name != key.name or len(arguments) != 1:
+                continue
+            argument = meaning.symbols_only.of(arguments[0])
+            printed = meaning.inequalities(statement.condition)
+            running = index if argument.has(index) else argument
+            if running.is_Symbol and any(part.gap.has(running) for part in printed):
+                shift = {running: index - (argument - running)}
+                ranges.append([part.subs(shift) for part in printed])
+            else:
+                single.append([Inequality(index - argument, "=")])
+        for other in siblings:
+            if not other.has_range and len(other.arguments) == 1:
+                gap = index - meaning.symbols_only.of(other.arguments[0])
+                single.append([Inequality(gap, "=")])
+        grid = self._grid([part for parts in ranges for part in parts])
+        reached, missed = False, None
+        for region in regions(grid, meaning.inequalities(derived)):
+            if any(all(map(region.holds, parts)) for parts in ranges):
+                reached = True
+            elif not any(all(map(region.holds, parts)) for parts in single):
+                missed = missed or region
+        if reached and missed:
+            raise _RefutedError(f"{missed.place()} printed range leaves out a part of the support.")
