@@ -30,13 +30,14 @@ _STYLE: dict[Any, Any] = {
     "grid.color": "#E6E6E6",
     "font.size": 10,
     "legend.frameon": False,
-    "legend.fontsize": 9,
+    "legend.fontsize": 9.5,
     "lines.linewidth": 1.8,
     "lines.markersize": 4.5,
     "image.cmap": "cividis",
     "figure.facecolor": "white",
 }
-_WIDTH = 7.2  # inches: the width of the text
+# In inches. A phone shrinks a figure to its own width, where 10-point labels are still legible.
+_WIDTH = 5.6
 
 
 def figure(
@@ -44,7 +45,7 @@ def figure(
 ) -> tuple[Figure, Any]:
     """Return a figure in the book's style and its axes, as ``pyplot.subplots`` does."""
     mpl.rcParams.update(_STYLE)
-    height = height or (3.6 if rows == columns == 1 else 0.6 + 2.5 * rows)
+    height = height or (3.3 if rows == columns == 1 else 0.6 + 2.2 * rows)
     fig = Figure(figsize=(_WIDTH, height), layout="constrained")
     return fig, fig.subplots(rows, columns, **options)
 
@@ -84,14 +85,14 @@ def _show(fig: Figure, caption: str, alt: str, note: str = "", **extra: Any) -> 
     if any(one.get_array() is not None for one in shaded):
         extra["scale"] = True
     image = io.BytesIO()
-    fig.savefig(image, format="png", dpi=170, metadata={"Software": None})
+    fig.savefig(image, format="png", dpi=200, metadata={"Software": None})
     publish(
         {
             "image/png": base64.b64encode(image.getvalue()).decode(),
             "text/plain": _digest(fig),
             MIME: {"alt": alt, "caption": caption, **extra},
         },
-        {"image/png": {"width": 720}},
+        {"image/png": {"width": 600}},
     )
     # Jupyter shows one form of each output, so the caption follows as another. The site drops it.
     publish({"text/markdown": f"*{caption}*\n\n{note}".strip(), MIME: {}})
