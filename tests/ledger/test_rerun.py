@@ -36,6 +36,22 @@ def test_an_edit_changes_the_verdict_and_only_what_changed_runs_again():
     assert verdict() == ("reproduced", [3, 4])
 
 
+@pytest.mark.parametrize(("noted", "called"), [("11", "11"), ("10 + 1", "11"), ("11", "10 + 1")])
+def test_a_note_reaches_its_entry_after_the_paper_is_made_again(noted, called):
+    note = f"paper.note({noted}, summary='Noted.')"
+    cells = [*CELLS[:4], note, f"paper.equation({called}, {{'x': ratio}}, 'x = L / (1 + L)')"]
+    chapter = Chapter()
+    for _ in range(2):
+        assert chapter.run(cells, 5, max)[0]["entry"]["summary"] == "Noted."
+        chapter.run(cells, 0, max)
+
+
+def test_impossible_numbers_get_the_sentence_alone():
+    cell = "from maxentq.reproduce import require\nrequire(1 > 2, 'The load is too high.')"
+    [output] = Chapter().run([cell], 0, max)
+    assert output == {"error": "The load is too high.", "cell": 0, "impossible": True}
+
+
 @pytest.mark.parametrize(
     ("cell", "message"),
     [

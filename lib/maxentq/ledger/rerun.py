@@ -18,8 +18,14 @@ from maxentq.ledger.proof import UndecidedError
 # These arguments hold words, where any other string may be a formula that names a symbol.
 _PROSE = {"summary", "evidence", "setting", "ruled_out", "caveat", "where", "claim"}
 _FILE = "<cell>"
+# A note counts as a name that its cell binds. A label that is computed may be any note's.
+_ANY_NOTE, _UNKNOWN_NOTE = "any note", "note on a computed label"
 
 Output = dict[str, Any]
+
+
+def _note(label: ast.expr) -> str:
+    return f"note on {label.value!s}" if isinstance(label, ast.Constant) else _UNKNOWN_NOTE
 
 
 def _used(node: ast.AST) -> set[str]:
@@ -32,10 +38,11 @@ def _used(node: ast.AST) -> set[str]:
             return set()
         case ast.Expr(ast.Constant()):
             return set()
-        case ast.Call(ast.Attribute(ast.Name("paper"), method), [ast.Constant(label), *_]) if (
-            method != "note"
-        ):
-            return {f"note on {label}"}.union(*map(_used, ast.iter_child_nodes(node)))
+        case ast.Call(ast.Attribute(ast.Name("paper"), method), [label, *_]) if method != "note":
+            notes = (
+                {_note(label), _UNKNOWN_NOTE} if isinstance(label, ast.Constant) else {_ANY_NOTE}
+            )
+            return notes.union(*map(_used, ast.iter_child_nodes(node)))
     return set().union(*map(_used, ast.iter_child_nodes(node)))
 
 
@@ -50,8 +57,8 @@ def _bound(node: ast.AST) -> set[str]:
             return {name}
         case ast.Call(ast.Attribute(ast.Name(name), "append" | "extend" | "update" | "add")):
             return {name}
-        case ast.Call(ast.Attribute(ast.Name("paper"), "note"), [ast.Constant(label)]):
-            return {f"note on {label}"}
+        case ast.Call(ast.Attribute(ast.Name("paper"), "note"), [label]):
+            return {_note(label), _ANY_NOTE}
         case ast.comprehension() | ast.Lambda():
             return set()
     return set().union(*map(_bound, ast.iter_child_nodes(node)))
@@ -140,6 +147,10 @@ class Chapter:
                 self.names.update(self._done[index][1])
                 continue
             progress(step + 1, len(cells))
+            # Later cells may have changed the objects that this one is about to make afresh.
+            for later in [i for i in self._done if i > index]:
+                if later >= len(sources) or index in needed(sources, later):
+                    del self._done[later]
             try:
                 outputs = _execute(sources[index], self.names)
             except (Exception, SystemExit) as error:
