@@ -63,6 +63,9 @@ class GGc:
     patience : float, optional
         The mean of the exponential time for which a customer will wait before giving up. The load
         may then be 1 or more. Both SCVs must be 1, which is the Erlang A model.
+    model : {"ge", "gamma"}, optional
+        Which distributions have the two SCVs. By default it is "ge" if both are at least 1 and
+        "gamma" otherwise. The attribute `model` is the one in use.
 
     Raises
     ------
@@ -108,6 +111,8 @@ class GGc:
     servers: int = field(default=1, kw_only=True)
     capacity: int | None = field(default=None, kw_only=True)
     patience: float | None = field(default=None, kw_only=True)
+    model: str | None = field(default=None, kw_only=True)
+    _model_given: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
         def keep(name: str, value: object) -> None:
@@ -125,6 +130,9 @@ class GGc:
             patience = real("patience", self.patience, above=0, finite=False)
             keep("patience", None if patience == math.inf else patience)
 
+        keep("_model_given", self.model is not None)
+        keep("model", self._checked_model())
+
         if not sys.float_info.min <= self._load <= sys.float_info.max / self.servers:
             raise ValueError("arrival_rate / service_rate is beyond the range of floats")
         # 0.3 / (3 * 0.1) is 1 to the caller, though the floats' exact ratio is just below it.
@@ -141,8 +149,23 @@ class GGc:
         _ = self._form  # which may refuse the arguments
 
     def __repr__(self) -> str:
-        given = [f.name for f in fields(self) if getattr(self, f.name) != f.default]
+        shown = [f for f in fields(self) if f.init and (f.name != "model" or self._model_given)]
+        given = [f.name for f in shown if getattr(self, f.name) != f.default]
         return f"GGc({', '.join(f'{name}={getattr(self, name)!r}' for name in given)})"
+
+    def _checked_model(self) -> str:
+        ge_exists = min(self._scvs) >= 1
+        if self.model is None:
+            return "ge" if ge_exists else "gamma"
+        if not isinstance(self.model, str) or self.model not in ("ge", "gamma"):
+            raise ValueError(f"model must be 'ge', 'gamma' or None, got {self.model!r}")
+        if self.model == "ge" and not ge_exists:
+            name = "arrival_scv" if self._scvs[0] < 1 else "service_scv"
+            raise ValueError(
+                f"model='ge' needs both SCVs to be at least 1, since no GE distribution has a "
+                f"smaller one, but {name} is {getattr(self, name):.13g}. Use model='gamma'"
+            )
+        return self.model
 
     @cached_property
     def _load(self) -> Fraction:
@@ -171,12 +194,14 @@ class GGc:
             services = self.patience * self.service_rate
             services = real("patience * service_rate", services, at_least=1e-100, at_most=1e100)
             return Impatient(self._load, self.servers, 1 / services)
-        if min(self._scvs) >= 1:
+        if self.model == "ge":
             return GEType(self._load, *self._scvs, self.servers)
         return self._gamma_form
 
     @cached_property
     def _gamma_form(self) -> GammaType | GEType | Regular:
+        if self._scvs == (1, 1):
+            return GEType(self._load, 1, 1, self.servers)
         if max(self._scvs) > LARGEST_SCV:
             # Beside such an SCV the other hardly counts, so it can borrow enough to reach 1.
             lent = max(1 - min(self._scvs), 0)
@@ -195,7 +220,8 @@ class GGc:
 
     def _caution(self, answer: str, capacity: float = math.inf, *, stacklevel: int = 3) -> None:
         """Warn if the answer is meant for gamma laws, and can be far out for them."""
-        if min(self._scvs) >= 1 and answer not in ("recommended_waiting_time", "servers_needed"):
+        recommended = answer in ("recommended_waiting_time", "servers_needed")
+        if self.model == "ge" and (self._model_given or not recommended):
             return
         doubt = None
         if isinstance(self._gamma_form, GammaType):
@@ -298,6 +324,7 @@ class GGc:
 
     def _recommended(self) -> Continuous:
         name, exact = "recommended_waiting_time", self._scvs == (1, 1) or not self._keeps_everyone
+        exact |= self._model_given and self.model == "ge"
         law = self._in_time(name, (self._wait(name) if exact else self._gamma_form.wait).law())
         laws = "GE laws" if isinstance(self._gamma_form, GEType) else "gamma laws"
         law.method = "exact wait" if exact else f"wait with {laws}"
