@@ -11,8 +11,7 @@ import numpy as np
 from maxentq._arguments import Floats
 from maxentq.distributions import Continuous
 from maxentq.queues.ggc.queue import GGc
-from maxentq.reproduce.servers.cases import WIDE, Case
-from maxentq.reproduce.servers.runs import stored
+from maxentq.reproduce.servers.runs import WIDE, Case, stored
 
 
 class Score(NamedTuple):

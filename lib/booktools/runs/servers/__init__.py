@@ -1,0 +1,1 @@
+"""The simulations against which the chapter on several servers scores `GGc`."""
