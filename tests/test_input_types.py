@@ -156,6 +156,9 @@ CALLS = {
         resolution=2.0,
         servers=2.0,
     ),
+    "estimate_patience": call(
+        partial(mq.estimate_patience, abandoned=[True, False, True]), waits=[1.0, 127, 3]
+    ),
     "Demand.from_counts": call(
         lambda **given: mq.Demand.from_counts(**given).replay(seed=1),
         counts=[5.0, 100],
@@ -331,6 +334,7 @@ def test_the_row_numbers_of_a_filtered_table_are_not_taken_for_queue_lengths():
 
 
 ARGUMENTS = [(name, key) for name, entry in CALLS.items() for key in entry.arguments]
+MAY_BE_MISSING = {("Demand", "service"), ("check_traffic", "service")}
 LISTS = [(name, key) for name, key in ARGUMENTS if isinstance(CALLS[name].arguments[key], list)]
 
 
@@ -364,7 +368,10 @@ def test_what_is_not_a_real_number_is_refused_by_name(name, key):
     good = CALLS[name].arguments[key]
     bad = [math.nan, "many", 1 + 2j, sp.Symbol("x"), pd.NA, {"a": 1}, [[1, 2], [3]]]
     if isinstance(good, list):
-        bad += [[*good[:-1], item] for item in (math.nan, None, "many", 1j)]
+        bad += [[*good[:-1], item] for item in ("many", 1j)]
+    # One who abandoned has no service time.
+    if isinstance(good, list) and (name, key) not in MAY_BE_MISSING:
+        bad += [[*good[:-1], item] for item in (math.nan, None)]
         bad.append(pd.Series([*good[:-1], pd.NA], dtype="Float64"))
         bad.append(np.ma.masked_array(good, mask=np.arange(len(good)) == 1))
     assert not list(outcomes(name, key, bad))

@@ -22,7 +22,9 @@ _HOMES = {
     "Demand": "logs.demand",
     "GGc": "queues.ggc.queue",
     "MG1": "queues.mg1.queue",
+    "Schedule": "simulation",
     "check_traffic": "logs.traffic",
+    "estimate_patience": "logs.patience",
     "finite_buffer": "queues.ggc.finite_buffer",
     "fit_balking": "queues.balking.fit",
     "fit_running_queue": "queues.balking.fit",
@@ -42,6 +44,7 @@ if TYPE_CHECKING:
     from maxentq.logs.demand import Demand
     from maxentq.logs.files import read_log
     from maxentq.logs.observing import observe
+    from maxentq.logs.patience import estimate_patience
     from maxentq.logs.traffic import check_traffic
     from maxentq.queues.balking.fit import BalkingFit, fit_balking, fit_running_queue
     from maxentq.queues.balking.queue import Balking
@@ -52,7 +55,7 @@ if TYPE_CHECKING:
     from maxentq.queues.ggc.queue import GGc
     from maxentq.queues.ggc.staffing import servers_needed
     from maxentq.queues.mg1.queue import MG1
-    from maxentq.simulation import simulate, simulate_balking
+    from maxentq.simulation import Schedule, simulate, simulate_balking
     from maxentq.solver import Expectation, Integers, Reals, maxent
 else:
 
@@ -82,8 +85,10 @@ __all__ = [
     "Integers",
     "NoMaximumError",
     "Reals",
+    "Schedule",
     "UnstableQueueError",
     "check_traffic",
+    "estimate_patience",
     "exact",
     "finite_buffer",
     "fit_balking",

@@ -195,7 +195,7 @@ NEWEST_FIRST = pd.Series([5, 6, 7], pd.Index([20, 10, 0], name="time"))
         (lambda: Demand([dt.time(9), dt.time(17), dt.time(9)], 1), ValueError, "several days"),
         (lambda: Demand([], 1), ValueError, "arrivals must be a column"),
         (lambda: Demand([0, 1, 2], [1, 1]), ValueError, "each of the 3 arrivals, not 2"),
-        (lambda: Demand([0, 1], [1, math.nan]), ValueError, "service has a missing value"),
+        (lambda: Demand([0, 1], [None, None]), ValueError, "service has only missing values"),
         (lambda: Demand([0, 1], stats.norm()), ValueError, "service must not be negative"),
         (lambda: Demand([0, 1], 1, resolution=-1), ValueError, "resolution must not be negative"),
         (lambda: Demand([0, 1], 1).servers_needed(1, 99), ValueError, "level must be at most 1"),

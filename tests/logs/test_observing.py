@@ -229,7 +229,7 @@ def test_one_who_gave_up_is_present_but_not_served(form):
     assert_array_equal(path.residence_time, [4, 2])
     assert_array_equal(path.number_served, [1, 1])
     assert path.number_in_system(2.0) == 2
-    assert repr(path).endswith("33.3% gave up>")
+    assert repr(path).endswith("33.3% abandoned>")
 
 
 def test_everyone_gave_up():

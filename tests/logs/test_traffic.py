@@ -136,3 +136,40 @@ def test_a_short_column_of_service_times_is_a_sample_as_for_demand():
 
 def test_a_tiny_load_points_to_the_units():
     assert "unit of arrivals" in repr(check_traffic(1000 * np.cumsum(POISSON), SERVICE / 2))
+
+
+@pytest.fixture(scope="module")
+def working_week():
+    """Poisson arrivals from 9:00 to 17:00 on five days, in shuffled rows."""
+    rng = np.random.default_rng(1)
+    days, seconds = rng.integers(5, size=20_000), rng.uniform(9 * 3600, 17 * 3600, 20_000)
+    return days, seconds, rng.exponential(0.6 * 7.2, 20_000)
+
+
+@pytest.mark.parametrize("form", ["datetimes", "numbers", "times of day", "whole minutes"])
+def test_nights_do_not_count_between_periods(working_week, form):
+    days, seconds, service = working_week
+    dated = pd.Timestamp("2025-03-03") + pd.to_timedelta(86_400 * days + seconds, "s")
+    arrivals = {
+        "datetimes": dated,
+        "numbers": 86_400 * days + seconds,
+        "times of day": pd.to_timedelta(seconds, "s"),
+        "whole minutes": dated.floor("min"),
+    }[form]
+    check = check_traffic(arrivals, service, periods=dated.date)
+    assert check.verdict == "poisson-like"
+    assert check.load == pytest.approx(0.6, rel=0.02)
+    assert "Long gaps" not in repr(check)
+
+
+def test_without_periods_the_long_gaps_are_mentioned(working_week):
+    days, seconds, service = working_week
+    text = repr(check_traffic(86_400 * days + seconds, service))
+    # Four nights of 16 hours, in 104 hours.
+    assert "Long gaps with no arrival (4 of them) fill 62% of the log" in text
+    assert "periods=" in text
+
+
+def test_periods_do_not_hide_bursts(working_week):
+    days, seconds, service = (np.repeat(column[:4000], 5) for column in working_week)
+    assert check_traffic(86_400 * days + seconds, service, periods=days).verdict == "bursty"

@@ -169,7 +169,7 @@ def test_repr_tells_of_the_losses():
     path = simulate([0, 0, 0, 0], 5, servers=2, capacity=3, patience=1)
     assert repr(path) == (
         "<sample path of 2 customers at 2 servers, mean residence time 5, no wait, "
-        "25% turned away, 25% gave up>"
+        "25% blocked, 25% abandoned>"
     )
 
 

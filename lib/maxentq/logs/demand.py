@@ -9,17 +9,20 @@ from typing import Any
 
 import numpy as np
 
-from maxentq._arguments import generator, real
+from maxentq._arguments import Floats, generator, real
 from maxentq.logs import columns
-from maxentq.logs.records import Requests, Totals
-from maxentq.simulation.runs import Run, is_random, simulate
+from maxentq.logs.records import Draw, Requests, Totals
+from maxentq.simulation.paths import read_only
+from maxentq.simulation.runs import ZERO, ZERO_SECONDS, Run, draw, is_random, serve
+from maxentq.simulation.schedule import Schedule
+from maxentq.simulation.times import NUMBERS, Column, read
 
 
 class Demand:
     """The requests that came, to be replayed through servers that you may not have.
 
-    What the record leaves open is drawn from the law of largest entropy. Above all, a clock
-    that ticks slowly tells only how many arrivals fell in each tick, and they are then spread
+    What the record leaves open is drawn from the distribution of largest entropy. A clock that
+    ticks slowly tells only how many arrivals fell in each tick, and they are then spread
     uniformly within it. :meth:`from_counts` does the same for a dashboard's intervals.
 
     Parameters
@@ -28,7 +31,8 @@ class Demand:
         When each request came, in any order: numbers, datetimes or time differences.
     service : array_like, distribution or float
         Each request's time in service, without its wait. A distribution is drawn from, and so
-        is a sample that is at most half as long as ``arrivals``.
+        is a sample that is at most half as long as ``arrivals``. A missing value, as for a
+        customer who abandoned, is drawn from the recorded ones, with a warning.
     resolution : float or timedelta, optional
         The tick of the log's clock. By default it is found from 50 rows or more, and allowed
         for, with a warning, if it exceeds a tenth of the mean gap or the mean service time.
@@ -54,6 +58,7 @@ class Demand:
         for remark in requests.remarks:
             _warn(remark)
         self._record: Requests | Totals = requests
+        self._origins = [requests.origin]
 
     @classmethod
     def from_counts(cls, counts: Any, interval: Any, service: Any, *, work: Any = None) -> Demand:
@@ -90,23 +95,26 @@ class Demand:
         """
         demand = cls.__new__(cls)
         demand._record = Totals(counts, interval, service, work)
+        demand._origins = _dashboard_origins(counts, demand._record.interval)
         return demand
 
     def replay(
         self,
-        servers: int = 1,
+        servers: int | Schedule = 1,
         *,
         capacity: int | None = None,
         patience: Any = None,
         seed: Any = None,
     ) -> Run:
-        """Serve the demand from one line, in order of arrival, starting empty.
+        """Serve the demand from one queue, in order of arrival, starting empty.
 
         Parameters
         ----------
         servers, capacity, patience
             As in :func:`~maxentq.simulate`. An array of patience has a value for each row of the
-            log, or for each request of a dashboard in order of arrival.
+            log, or for each request of a dashboard in order of arrival. A
+            :class:`~maxentq.Schedule` is on the clock of the log, or of the index of the counts.
+            If the counts have no such index, it counts from the start of the first interval.
         seed : int or numpy.random.Generator, optional
             One seed gives the same requests whatever the other arguments. The spread over
             several seeds shows how much the record leaves open.
@@ -114,41 +122,48 @@ class Demand:
         Returns
         -------
         SamplePath
-            Its clock starts at the first stamp, or at the start of the first interval.
+            Its clock starts at the first stamp, or at the start of the first interval. Its
+            ``rows`` are the served customers' positions in the log.
         """
-        columns.require_known_unit("patience", patience, self._record.unitless)
-        rng = generator("seed", seed)
-        gaps, work, rows = self._record.draw(rng)
-        if patience is not None and not is_random(patience):
-            patience = columns.durations("patience", patience, finite=False)
-            if patience.ndim and len(patience) != len(gaps):
-                raise ValueError(
-                    f"patience must hold one time for each of the {len(gaps):,} requests, "
-                    f"not {len(patience):,}"
+        (gaps, work, rows), limits = self._draw(patience, seed)
+        origin = self._origins[0]
+        if isinstance(servers, Schedule):
+            origin = next((o for o in self._origins if o.kind == servers._kind), origin)
+            if len(servers.times) > 1 and servers._since(origin)[-1] < 0:
+                _warn(
+                    f"The schedule's last change, at {servers._time(-1)}, comes before the first "
+                    "arrival, so only its last shift counts. Give its times on the arrivals' clock."
                 )
-            patience = patience[rows] if patience.ndim else float(patience)
-        path = simulate(gaps, work, seed=rng, servers=servers, capacity=capacity, patience=patience)
-        if isinstance(self._record, Totals):
+        path = serve(gaps, work, servers, capacity, limits, origin)
+        path.rows = read_only(np.arange(len(gaps))[rows][path.served])
+        path.unit = None if self._record.unitless else "s"
+        if isinstance(self._record, Totals) and path.customers:
             _warn(self._record.doubt(float(np.quantile(path.waiting_time, 0.99))))
         return path
 
-    def servers_needed(self, wait: Any, level: float = 0.99, *, seed: Any = None) -> int:
-        """The fewest servers at which the share ``level`` waits no longer than ``wait``.
+    def servers_needed(
+        self, wait: Any, level: float = 0.99, *, patience: Any = None, seed: Any = None
+    ) -> int:
+        """The fewest servers that start the share ``level`` of all arrivals within ``wait``.
+
+        ``patience`` is as in :meth:`replay`, so a number is a fixed limit and not a mean. One who
+        abandons counts as a miss.
 
         Every number of servers meets the same requests, those of :meth:`replay` with this seed.
-        Another server then lengthens no wait, so bisection finds the fewest. The answer is for
-        this stretch of demand: it has no margin for a busier one.
+        Another server then lengthens no wait, so bisection finds the fewest. With abandonment
+        that holds on average, and the answer is a number that meets the level where one fewer
+        does not. It is for this stretch of demand, and has no margin for a busier one.
         """
         limit = columns.one_duration("wait", wait, self._record.unitless)
         level = real("level", level, above=0, at_most=1)
-        gaps, work, _ = self._record.draw(generator("seed", seed))
+        (gaps, work, _), limits = self._draw(patience, seed)
         if isinstance(self._record, Totals):
             _warn(self._record.doubt(limit))
 
         def enough(servers: int) -> bool:
-            waits = simulate(gaps, work, servers=servers).waiting_time
+            waits = serve(gaps, work, servers, None, limits, ZERO).waiting_time
             # A wait that equals the limit must not miss it by rounding.
-            return bool(np.mean(waits <= limit * (1 + 1e-9)) >= level)
+            return bool(np.sum(waits <= limit * (1 + 1e-9)) / len(gaps) >= level)
 
         span = float(gaps.sum() + work.max())
         too_few, plenty = 0, math.ceil(work.sum() / span) if work.any() else 1
@@ -156,8 +171,43 @@ class Demand:
             too_few, plenty = plenty, 2 * plenty
         return bisect_left(range(plenty), True, lo=too_few + 1, key=enough)
 
+    def _draw(self, patience: Any, seed: Any) -> tuple[Draw, Floats | None]:
+        """The requests in order of arrival, and the patience of each."""
+        columns.require_known_unit("patience", patience, self._record.unitless)
+        rng = generator("seed", seed)
+        requests = self._record.draw(rng)
+        count = len(requests.gaps)
+        if patience is None:
+            return requests, None
+        if is_random(patience):
+            return requests, draw("patience", patience, count, rng)
+        limits = columns.durations("patience", patience, finite=False)
+        if limits.ndim and len(limits) != count:
+            raise ValueError(
+                f"patience must hold one time for each of the {count:,} requests, "
+                f"not {len(limits):,}"
+            )
+        if not limits.ndim and np.isinf(limits):
+            return requests, None
+        return requests, np.broadcast_to(limits, count)[requests.rows]
+
     def __repr__(self) -> str:
         return f"<demand of {self._record.describe()}>"
+
+
+def _dashboard_origins(counts: Any, interval: float) -> list[Column]:
+    """The start of the first interval on each clock that a schedule may use, the index's first."""
+    origins = [ZERO, ZERO_SECONDS]
+    if hasattr(counts, "iloc"):
+        index = getattr(counts.index, "start_time", counts.index)  # periods become datetimes
+        if index.dtype.kind in "iufmM":
+            labels = read("the index of counts", index)
+            # Plain numbers are a clock only if they have a name and rise by the interval.
+            if labels.kind != NUMBERS or (
+                index.name is not None and np.allclose(np.diff(labels.values), interval, rtol=0.05)
+            ):
+                origins.insert(0, Column(labels.values[0], labels.kind))
+    return origins
 
 
 def _warn(remark: str | None) -> None:

@@ -61,13 +61,13 @@ class ObservedPath(SamplePath):
         self._served: Any = slice(None) if service is None else service[1][order]
         self._starts = None if service is None else service[0][order][self._served]
         self.rows = read_only(order[self._served])
-        self.served = np.broadcast_to(True if service is None else self._served, len(order))
+        self.served = read_only(np.full(len(order), True) if service is None else service[1][order])
         self.unit = unit
         self._arrivals, self._departures = arrivals[order], departures[order]
         self._kind, self._periods = kind, periods
 
     @cached_property
-    def interarrival_time(self) -> Floats:
+    def interarrival_time(self) -> Floats:  # type: ignore[override]
         """The time before each arrival, served or not. Time between periods does not count."""
         arrivals = self._arrivals
         gaps = np.diff(arrivals, prepend=arrivals[:1])
@@ -93,12 +93,12 @@ class ObservedPath(SamplePath):
         return self._in_units((self._departures - self._arrivals)[self._served])
 
     @cached_property
-    def waiting_time(self) -> Floats:
+    def waiting_time(self) -> Floats:  # type: ignore[override]
         """Each served customer's wait before service. It needs ``starts``."""
         return self._in_units(self._known_starts("waiting_time") - self._arrivals[self._served])
 
     @cached_property
-    def service_time(self) -> Floats:
+    def service_time(self) -> Floats:  # type: ignore[override]
         """Each served customer's time in service. It needs ``starts``."""
         return self._in_units(self._departures[self._served] - self._known_starts("service_time"))
 
@@ -109,14 +109,9 @@ class ObservedPath(SamplePath):
 
     @cached_property
     def busy_period(self) -> Floats:
-        """The length of each spell in which the system was not empty."""
-        ends = np.maximum.reduceat(self._departures, self._openers)
-        return self._in_units(ends - self._arrivals[self._openers])
-
-    @cached_property
-    def number_served(self) -> Counts:
-        """The number of customers served in each busy period."""
-        return read_only(np.add.reduceat(self.served, self._openers, dtype=np.int64))
+        """The length of each period in which the system was not empty."""
+        ends = np.maximum.reduceat(self._departures, self._busy_starts)
+        return self._in_units(ends - self._arrivals[self._busy_starts])
 
     def number_in_system(self, t: Any) -> Any:
         """The number present at ``t``: times like those of the log, or of :attr:`arrival_time`."""
@@ -184,7 +179,7 @@ class ObservedPath(SamplePath):
         )
 
     @cached_property
-    def _openers(self) -> Counts:
+    def _busy_starts(self) -> Counts:
         all_gone = np.maximum.accumulate(self._departures)[:-1]
         return np.flatnonzero(np.concatenate([[True], self._arrivals[1:] >= all_gone]))
 
@@ -219,6 +214,3 @@ class ObservedPath(SamplePath):
 
     def _waits(self) -> list[str]:
         return [] if self._starts is None else describe_waits(self.waiting_time, self._unit_label())
-
-    def _unit_label(self) -> str:
-        return f" {self.unit}" if self.unit else ""

@@ -29,7 +29,7 @@ def in_periods(
     stay into the next. Times of day give each period a clock of its own.
     """
     arrivals, departures = times[0], times[-1]
-    period = _numbered(labels, len(arrivals))
+    period = numbered(labels, len(arrivals))
     order = np.argsort(period, kind="stable")
     firsts = np.flatnonzero(np.diff(period[order], prepend=-1))
     opens = np.minimum.reduceat(arrivals[order], firsts)
@@ -60,7 +60,7 @@ def in_periods(
     return Periods(openings, moved=True), moved
 
 
-def _numbered(labels: Any, rows: int) -> NDArray[np.intp]:
+def numbered(labels: Any, rows: int) -> NDArray[np.intp]:
     """Each row's period, numbered in the order of the labels."""
     values = columns.as_array("periods", labels)
     if values.shape != (rows,):

@@ -8,6 +8,7 @@ import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, integers
 from maxentq.logs import clocks, columns
+from maxentq.logs.periods import in_periods, numbered
 from maxentq.simulation.paths import Floats
 from maxentq.simulation.runs import draw, is_random
 
@@ -53,35 +54,60 @@ class Requests:
 
     ``tick`` is the width over which arrivals are spread, which is 0 for a clock that is fine
     enough. ``unitless`` names the argument whose plain numbers set the unit, if one does.
-    ``remarks`` says what was assumed of the clock, for the caller to pass on.
+    ``remarks`` says what was assumed, for the caller to pass on. ``origin`` is the first stamp.
+    With ``periods``, the time between one period and the next is left out.
     """
 
     def __init__(
-        self, arrivals: Any, service: Any, resolution: Any, load: float | None = None
+        self,
+        arrivals: Any,
+        service: Any,
+        resolution: Any,
+        load: float | None = None,
+        periods: Any = None,
     ) -> None:
         stamps = columns.read("arrivals", arrivals)
         times = stamps.values
         if not (times.ndim and times.size):
             raise ValueError("arrivals must be a column of times, with a row for each request")
         self.unitless = "arrivals" if stamps.kind == columns.NUMBERS else None
-        self.service = Service(service)
+        filled, self.missing = _fill_missing(service, len(times))
+        self.service = Service(filled)
         if load is None:
-            columns.require_known_unit("service", service, self.unitless)
-        columns.require_same_order({"arrivals": arrivals, "service": service})
+            columns.require_known_unit("service", filled, self.unitless)
+        columns.require_same_order({"arrivals": arrivals, "service": service, "periods": periods})
         columns.require_span_fits("arrivals", times, times)
         remedy = "Give each its date, as read_log does if times names that column too"
         if self.unitless:
             remedy = "Add a day's length for each day that has passed"
-        self.remarks = list(filter(None, [clocks.one_day(stamps, remedy)]))
+        if periods is None:
+            self.remarks = list(filter(None, [clocks.one_day(stamps, remedy)]))
+            order = np.argsort(times, kind="stable")
+            reopenings = order[:0]
+        else:
+            self.remarks = []
+            period = numbered(periods, len(times))
+            _, (times,) = in_periods(periods, stamps, times)
+            order = np.lexsort((period, times))
+            reopenings = 1 + np.flatnonzero(np.diff(period[order]))
 
-        self.rows = order = np.argsort(times, kind="stable")
+        self.rows, self.origin = order, columns.Column(times[order[0]], stamps.kind)
         self.gaps = columns.durations("arrivals", np.diff(times[order], prepend=times[order[:1]]))
+        open_gaps = np.delete(self.gaps, reopenings)
+        # A mean gap stands for each closure, which leaves the rate of arrivals as it is.
+        self.gaps[reopenings] = open_gaps.sum() / max(len(open_gaps) - 1, 1)
         self.work = self._paired()
+        if self.missing.any():
+            self.service = Service(self.service.sample[~self.missing])
+            self.remarks.append(
+                f"service is missing in {self.missing.sum():,} of {len(times):,} rows, as for "
+                "customers who abandoned. Each is drawn at random from the recorded ones."
+            )
         gap = float(self.gaps.sum()) / max(len(times) - 1, 1)
         shortest = min(gap, self.service.mean if load is None else load * gap)
         clocks.require_precision("arrivals", stamps, gap, "the mean gap")
         if resolution is None:
-            tick = clocks.find_tick(self.gaps)
+            tick = clocks.find_tick(open_gaps)
             self.tick = tick if tick > _COARSE * shortest else 0.0
             if self.tick:
                 self.remarks.append(
@@ -91,7 +117,7 @@ class Requests:
                 )
         else:
             self.tick = columns.one_duration("resolution", resolution, self.unitless)
-            clocks.require_on_grid(self.gaps, self.tick)
+            clocks.require_on_grid(open_gaps, self.tick)
 
     def _paired(self) -> Floats | None:
         """Each arrival's own service time, or None if it is to be drawn."""
@@ -111,6 +137,9 @@ class Requests:
     def draw(self, rng: np.random.Generator) -> Draw:
         count = len(self.gaps)
         work = self.service.draw(count, rng) if self.work is None else self.work
+        if self.missing.any():
+            work = work.copy()
+            work[self.missing[self.rows]] = self.service.draw(int(self.missing.sum()), rng)
         if not self.tick:
             return Draw(self.gaps, work, self.rows)
         times = np.cumsum(self.gaps) + self.tick * rng.random(count)
@@ -200,6 +229,20 @@ class Totals:
             f"{work.mean() / self.interval:.3g} servers' work, "
             f"at most {work.max() / self.interval:.3g}"
         )
+
+
+def _fill_missing(service: Any, rows: int) -> tuple[Any, Any]:
+    """Mark the missing values of a column with a row for each arrival, and put a known time there.
+
+    The stand-ins keep the rows in place, so that an error names the right one.
+    """
+    values = np.empty(0) if is_random(service) else columns.as_array("service", service)
+    known = columns.present(service, values)
+    if values.shape != (rows,) or known.all():
+        return service, np.zeros(rows, bool)
+    if not known.any():
+        raise ValueError("service has only missing values. Give a distribution or a sample")
+    return np.where(known, values, values[known][:1]), ~known
 
 
 def _counts(counts: Any) -> Any:

@@ -8,27 +8,30 @@ from typing import Any
 
 import numpy as np
 
-from maxentq._arguments import generator, real
+from maxentq._arguments import Floats, generator, real
 from maxentq.errors import UnstableQueueError
 from maxentq.logs.records import Requests
 from maxentq.simulation.intervals import Interval, mean_interval
-from maxentq.simulation.paths import Floats
+from maxentq.simulation.paths import read_only
 from maxentq.simulation.runs import Run, checked_servers, simulate
 
 _MIN_ROWS = 100
-# A log that is short beside the queue's memory understates the wait, and may look calm by luck.
-_MIN_MEMORIES = 100
+# A log that is short beside the relaxation time understates the wait, and may look calm by luck.
+_MIN_RELAXATION_TIMES = 100
 # The Poisson run for several servers is this many times as long as the log, within these limits.
 _LONGER, _SHORTEST_RUN, _LONGEST_RUN = 50, 200_000, 4_000_000
 # A log is compared with the pieces of that run only if there are this many.
 _MIN_PEERS = 40
 # Less work than this, in servers, suggests seconds beside milliseconds.
 _IDLE = 0.01
+# Poisson arrivals leave a gap of this many mean gaps once in 5e8. Such gaps are mentioned if they
+# fill this share of the log.
+_LONG_GAP, _CLOSED_SHARE = 20, 0.2
 
 _ADVICE = {
     "poisson-like": "The {} estimates apply at this load.",
-    "bursty": "The {} estimates would be too hopeful. Use the replay, or measured moments.",
-    "smooth": "The {} estimates would be too gloomy. Use the replay, or measured moments.",
+    "bursty": "The {} estimates would be too optimistic. Use the replay, or measured moments.",
+    "smooth": "The {} estimates would be too pessimistic. Use the replay, or measured moments.",
     "undecided": "This log cannot tell whether the {} estimates apply. A longer one may.",
 }
 
@@ -82,6 +85,7 @@ def check_traffic(
     tolerance: float = 1.5,
     servers: int = 1,
     resolution: Any = None,
+    periods: Any = None,
     seed: Any = None,
 ) -> TrafficCheck:
     r"""Tell whether estimates that assume Poisson arrivals suit a log.
@@ -105,13 +109,16 @@ def check_traffic(
     tolerance : float
         The factor by which the mean wait may be off, either way, and still count as right.
     servers : int
-        How many serve the one line.
+        How many serve the one queue.
     resolution : float or timedelta, optional
         The tick of the log's clock, as in :class:`~maxentq.Demand`. The result mentions a tick
         that was found and allowed for.
+    periods : array_like, optional
+        A label for each row, such as its date, as in :func:`~maxentq.observe`. The periods are
+        joined end to end, so that the hours when the queue was closed do not count as a lull.
     seed : int or numpy.random.Generator, optional
-        For the draws that a coarse clock, a service law or several servers call for. The default
-        is a fixed one, so that one log always gets one verdict.
+        For the draws that a coarse clock, a service distribution or several servers call for.
+        The default is a fixed one, so that one log always gets one verdict.
 
     Returns
     -------
@@ -140,8 +147,8 @@ def check_traffic(
     tolerance = real("tolerance", tolerance, above=1)
     servers, rng = checked_servers(servers), generator("seed", 0 if seed is None else seed)
     load = None if load is None else real("load", load, above=0, below=1)
-    requests = _checked_requests(arrivals, service, resolution, load and load * servers)
-    gaps, work, _ = requests.draw(rng)
+    requests = _checked_requests(arrivals, service, resolution, load and load * servers, periods)
+    gaps, work, rows = requests.draw(rng)
     rate = (len(gaps) - 1) / float(gaps[1:].sum())
     mean = float(np.mean(work / work.max()) * work.max())
     as_given = load is None
@@ -162,9 +169,16 @@ def check_traffic(
 
     second = float(np.mean((work / mean) ** 2))
     path = simulate(gaps, work, servers=servers)
+    path.rows, path.unit = read_only(rows), None if requests.unitless else "s"
     remarks = list(requests.remarks)
     if as_given and load * servers < _IDLE:
         remarks.append("At so low a load, check that service is in the unit of arrivals.")
+    long_gaps = gaps[gaps * rate > _LONG_GAP]
+    if periods is None and (closed := long_gaps.sum() / gaps.sum()) > _CLOSED_SHARE:
+        remarks.append(
+            f"Long gaps with no arrival ({len(long_gaps):,} of them) fill {closed:.0%} of the log. "
+            "If the queue was closed then, pass each row's date or shift as periods=."
+        )
     beyond_chance = False
     if servers == 1:
         ratio = mean_interval(path.waiting_time / mean / (load * second / (2 * (1 - load))))
@@ -173,7 +187,7 @@ def check_traffic(
         poisson = _poisson_waits(work / mean, load, servers, rng)
         ratio = _ratio(path.waiting_time / mean, poisson, servers)
         waiting = float(np.mean(poisson > 0))
-        # Where all the waits come in one burst, the interval is too wide to show even a gulf.
+        # If all the waits come in one burst, the interval is too wide to show even a large excess.
         peers = poisson[: len(poisson) // len(gaps) * len(gaps)].reshape(-1, len(gaps)).mean(axis=1)
         beyond_chance = (
             len(peers) >= _MIN_PEERS and path.waiting_time.mean() / mean > tolerance * peers.max()
@@ -182,14 +196,16 @@ def check_traffic(
             remarks.append(f"None of {len(peers):,} Poisson logs of this length came near it.")
         if waiting * len(gaps) < 1:
             remarks.append("With Poisson arrivals hardly anyone would wait, so the ratio is rough.")
-    # The queue's memory is about second / (1 - load)**2 customers, of whom only some wait.
-    long_enough = len(gaps) * waiting * (1 - load) ** 2 / second >= _MIN_MEMORIES
+    # The relaxation time is about second / (1 - load)**2 customers, of whom only some wait.
+    long_enough = len(gaps) * waiting * (1 - load) ** 2 / second >= _MIN_RELAXATION_TIMES
     verdict = "bursty" if beyond_chance else _verdict(ratio, tolerance, long_enough=long_enough)
     return TrafficCheck(verdict, ratio, load, rate, path, servers, requests.tick, tuple(remarks))
 
 
-def _checked_requests(arrivals: Any, service: Any, resolution: Any, load: float | None) -> Requests:
-    requests = Requests(arrivals, service, resolution, load)
+def _checked_requests(
+    arrivals: Any, service: Any, resolution: Any, load: float | None, periods: Any
+) -> Requests:
+    requests = Requests(arrivals, service, resolution, load, periods)
     if len(requests.gaps) < _MIN_ROWS:
         raise ValueError(f"arrivals must hold at least {_MIN_ROWS} times, not {len(requests.gaps)}")
     if not requests.service.sample.any():

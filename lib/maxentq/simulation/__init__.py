@@ -6,6 +6,7 @@ from maxentq.simulation.intervals import Interval, mean_interval, quantile_inter
 from maxentq.simulation.multi_server import MultiServerPath
 from maxentq.simulation.paths import SamplePath
 from maxentq.simulation.runs import simulate
+from maxentq.simulation.schedule import Schedule
 from maxentq.simulation.single_server import SingleServerPath
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Interval",
     "MultiServerPath",
     "SamplePath",
+    "Schedule",
     "SingleServerPath",
     "mean_interval",
     "quantile_interval",

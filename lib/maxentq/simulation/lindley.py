@@ -9,9 +9,8 @@ reaches the answer only if it lies within one busy period.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from maxentq._arguments import Floats
 
 # Customers handled at a time: few enough that the temporaries stay in the cache.
 BLOCK = 1 << 16

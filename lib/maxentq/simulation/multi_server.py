@@ -1,6 +1,6 @@
-"""One line before several servers, with limited room and customers who give up.
+"""One queue before several servers, with a finite capacity and customers who abandon.
 
-Service is in order of arrival, so a customer's fate is settled on arrival by those who came
+Service is in order of arrival, so a customer's outcome is settled on arrival by those who came
 before: service would begin when the first server falls free. A heap of those moments is the whole
 state, and there is no list of future events.
 """
@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from functools import cached_property
 from heapq import heappop, heappush, heapreplace
+from typing import Any
 
 import numpy as np
 
@@ -25,9 +26,9 @@ from maxentq.simulation.paths import (
 # The clock is set back to 0 after this many customers, so a long run loses no digits.
 _BLOCK = 1 << 12
 # In binary, 0.1 + 0.2 exceeds 0.3. Events this close, as a share of the clock, are such a tie.
-_TIE = 1e-13
+TIE = 1e-13
 # The same for the clock of a whole run, on which two tied events are a few roundings apart.
-_SLIVER = 1e-15
+_ROUNDING = 1e-15
 # What stands for the wait of a customer who was not served.
 ABANDONED, BLOCKED = -1.0, -2.0
 
@@ -40,7 +41,7 @@ class MultiServerPath(SamplePath):
         interarrival: Floats,
         service: Floats,
         outcomes: Floats,
-        servers: int,
+        servers: Any,
         patience: Floats | None = None,
     ) -> None:
         self.servers = servers
@@ -68,19 +69,19 @@ class MultiServerPath(SamplePath):
 
     @property
     def blocking_probability(self) -> float:
-        """The share of all arrivals who found no room."""
+        """The share of all arrivals who found the system full."""
         return float(np.mean(self._outcomes == BLOCKED))
 
     @property
     def abandonment_probability(self) -> float:
-        """The share of all arrivals who gave up waiting."""
+        """The share of all arrivals who abandoned the queue."""
         return float(np.mean(self._outcomes == ABANDONED))
 
     @cached_property
     def busy_period(self) -> Floats:
         """The length of each spell in which the system was not empty."""
-        arrivals, departures, _ = self._short_clock
-        firsts = np.flatnonzero(self.served)[self._openers]
+        arrivals, departures, _ = self._compressed_clock
+        firsts = self._busy_starts
         return read_only(np.maximum.reduceat(departures, firsts) - arrivals[firsts])
 
     @cached_property
@@ -95,52 +96,59 @@ class MultiServerPath(SamplePath):
     @cached_property
     def _visits(self) -> tuple[Floats, Floats]:
         arrivals = np.cumsum(self.interarrival_time)
-        return arrivals, np.sort(_untied(arrivals, arrivals + self._stays))
+        return arrivals, np.sort(_restore_ties(arrivals, arrivals + self._stays))
 
     @cached_property
-    def _short_clock(self) -> tuple[Floats, Floats, Floats]:
-        """Arrivals and departures with long silences cut short, and the time cut from each gap.
+    def _compressed_clock(self) -> tuple[Floats, Floats, Floats]:
+        """Arrivals and departures with long idle periods cut short, and the time cut from each gap.
 
         At a light load the true clock grows until it cannot resolve a service.
         """
         gaps = np.minimum(self.interarrival_time, 2 * self._stays.max() or math.inf)
         arrivals = np.cumsum(gaps)
-        return arrivals, _untied(arrivals, arrivals + self._stays), self.interarrival_time - gaps
+        return (
+            arrivals,
+            _restore_ties(arrivals, arrivals + self._stays),
+            self.interarrival_time - gaps,
+        )
 
     @cached_property
-    def _openers(self) -> Counts:
-        arrivals, departures, _ = self._short_clock
+    def _busy_starts(self) -> Counts:
+        arrivals, departures, _ = self._compressed_clock
         all_gone = np.maximum.accumulate(departures)[:-1]
-        return np.flatnonzero(np.concatenate([[True], arrivals[1:] >= all_gone])[self.served])
+        found_empty = np.concatenate([[True], arrivals[1:] >= all_gone])
+        return np.flatnonzero(found_empty & (self._outcomes != BLOCKED))
 
     @cached_property
     def _steps(self) -> tuple[Counts, Floats]:
-        arrivals, departures, cut = self._short_clock
+        arrivals, departures, cut = self._compressed_clock
         times, levels = merge_events(arrivals, departures)
         lengths = np.diff(times)
-        lengths[lengths <= _SLIVER * times[1:]] = 0
+        lengths[lengths <= _ROUNDING * times[1:]] = 0
         silences = 1 + np.flatnonzero(cut[1:])
         lengths[np.searchsorted(times, arrivals[silences]) - 1] += cut[silences]
         return levels[lengths > 0], lengths[lengths > 0]
 
     def _setting(self) -> str:
+        if not isinstance(self.servers, int):
+            return " on a schedule"
         return f" at {self.servers:,} server{'s' * (self.servers != 1)}"
 
     def _waits(self) -> list[str]:
-        return describe_waits(self.waiting_time)
+        return describe_waits(self.waiting_time, self._unit_label())
 
 
-def _untied(arrivals: Floats, departures: Floats) -> Floats:
+def _restore_ties(arrivals: Floats, departures: Floats) -> Floats:
     """The departures, with any that rounding has put just after an arrival moved back to it."""
     before = arrivals[np.searchsorted(arrivals, departures, "right") - 1]
-    return np.where(departures - before <= _SLIVER * departures, before, departures)
+    return np.where(departures - before <= _ROUNDING * departures, before, departures)
 
 
 def outcomes(
     gaps: Floats, service: Floats, servers: int, capacity: int | None, patience: Floats | None
 ) -> Floats:
-    """Each arrival's wait, or the mark of one who gave up or was turned away."""
-    waits_or_codes = np.empty(len(gaps))
+    """Each arrival's wait, or ``ABANDONED`` or ``BLOCKED``."""
+    found = np.empty(len(gaps))
     free = [0.0] * min(servers, len(gaps))  # a heap: when each server is next free
     line: list[float] = []  # a heap: when each customer in the line will leave it
     places = math.inf if capacity is None else capacity - servers
@@ -157,11 +165,11 @@ def outcomes(
         else:
             limits = np.full(len(work), math.inf) if patience is None else patience[block]
             waits = np.array(_with_losses(clock, work, limits, free, line, places))
-        waits_or_codes[block] = np.where((waits >= 0) & (waits <= _TIE * clock), 0, waits)
+        found[block] = np.where((waits >= 0) & (waits <= TIE * clock), 0, waits)
         now = float(clock[-1])
         free, line = ([t - now for t in heap] for heap in (free, line))
         start = block.stop
-    return waits_or_codes
+    return found
 
 
 def _starts(clock: list[float], work: list[float], free: list[float]) -> list[float]:
@@ -179,27 +187,27 @@ def _starts(clock: list[float], work: list[float], free: list[float]) -> list[fl
 def _with_losses(
     clock: Floats, work: Floats, limits: Floats, free: list[float], line: list[float], places: float
 ) -> list[float]:
-    """Each wait or mark, if the line has only so many places."""
-    waits_or_codes = []
-    limited, tie = places < math.inf, 1 + _TIE
+    """Each outcome, if the queue has only so many waiting places."""
+    found = []
+    limited, tie = places < math.inf, 1 + TIE
     for now, service, limit in zip(clock.tolist(), work.tolist(), limits.tolist(), strict=True):
         start, tied = free[0], now * tie
         if start <= tied:
             heapreplace(free, now + service)
-            waits_or_codes.append(0.0)
+            found.append(0.0)
             continue
         if limited:
             while line and line[0] <= tied:
                 heappop(line)
             if len(line) >= places:
-                waits_or_codes.append(BLOCKED)
+                found.append(BLOCKED)
                 continue
         if start > tied + limit:
-            waits_or_codes.append(ABANDONED)
+            found.append(ABANDONED)
             start = now + limit
         else:
-            waits_or_codes.append(start - now)
+            found.append(start - now)
             heapreplace(free, start + service)
         if limited:
             heappush(line, start)
-    return waits_or_codes
+    return found

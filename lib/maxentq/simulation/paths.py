@@ -9,10 +9,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from maxentq._arguments import Floats as Floats
 from maxentq._arguments import reals
 from maxentq.simulation.intervals import Interval, batch_means, checked_settings, part_starts
 
-Floats = NDArray[np.float64]
 Counts = NDArray[np.int64]
 A = TypeVar("A", bound=NDArray[Any])
 
@@ -28,7 +28,7 @@ class SamplePath(ABC):
     wait, and begins a new busy period.
 
     Arrays with an entry for each customer hold those who were served, in order of arrival. All
-    are read-only, and each is computed when first asked for. One who gave up counts in the
+    are read-only, and each is computed when first asked for. One who abandoned counts in the
     number present until then.
 
     Attributes
@@ -38,8 +38,8 @@ class SamplePath(ABC):
     waiting_time, service_time : ndarray
         Each served customer's wait, and the time in service after it. A log gives these only if
         it records when each service began.
-    servers : int or None
-        The number of servers, or None for a log, which does not say.
+    servers : int, Schedule or None
+        The servers, or None for a log, which does not say.
     unit : str or None
         The unit of every time, or None if the times came as plain numbers.
     """
@@ -69,12 +69,12 @@ class SamplePath(ABC):
     @property
     @abstractmethod
     def busy_period(self) -> Floats:
-        """The length of each spell in which the system was not empty."""
+        """The length of each period in which the system was not empty."""
 
     @property
     @abstractmethod
-    def _openers(self) -> Counts:
-        """The positions of the customers who found the system empty."""
+    def _busy_starts(self) -> Counts:
+        """The positions, among all arrivals, of those who found the system empty."""
 
     @property
     @abstractmethod
@@ -88,12 +88,12 @@ class SamplePath(ABC):
 
     @property
     def blocking_probability(self) -> float:
-        """The share of all arrivals who were turned away. A log holds only those who got in."""
+        """The share of all arrivals who were blocked. A log holds only those who got in."""
         return 0.0
 
     @property
     def abandonment_probability(self) -> float:
-        """The share of all arrivals who gave up waiting."""
+        """The share of all arrivals who abandoned the queue."""
         return 0.0
 
     @property
@@ -111,8 +111,8 @@ class SamplePath(ABC):
 
     @cached_property
     def number_served(self) -> Counts:
-        """The number of customers in each busy period."""
-        return read_only(np.diff(self._openers, append=self.customers))
+        """The number of customers served in each busy period."""
+        return read_only(np.add.reduceat(self.served, self._busy_starts, dtype=np.int64))
 
     @property
     def duration(self) -> float:
@@ -198,8 +198,8 @@ class SamplePath(ABC):
             facts.append(
                 f"mean residence time {self.residence_time.mean():.4g}{self._unit_label()}"
             )
-        facts += self._waits()
-        lost = {"turned away": self.blocking_probability, "gave up": self.abandonment_probability}
+            facts += self._waits()
+        lost = {"blocked": self.blocking_probability, "abandoned": self.abandonment_probability}
         facts += [f"{100 * share:.3g}% {how}" for how, share in lost.items() if share]
         return f"<sample path of {', '.join(facts)}>"
 
@@ -210,7 +210,7 @@ class SamplePath(ABC):
         return []
 
     def _unit_label(self) -> str:
-        return ""
+        return f" {self.unit}" if self.unit else ""
 
 
 def describe_waits(waits: Floats, unit: str = "") -> list[str]:

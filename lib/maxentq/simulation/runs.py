@@ -1,4 +1,4 @@
-"""A run of a queue, from laws to draw from or times to replay."""
+"""A run of a queue, from distributions to draw from or times to replay."""
 
 from __future__ import annotations
 
@@ -8,14 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from maxentq._arguments import MAX_CUSTOMERS, MAX_STATES, generator, integer
+from maxentq._arguments import MAX_CUSTOMERS, MAX_STATES, Floats, generator, integer
 from maxentq.simulation.lindley import waiting_times
 from maxentq.simulation.multi_server import MultiServerPath, outcomes
-from maxentq.simulation.paths import Floats
+from maxentq.simulation.schedule import Schedule, scheduled_outcomes
 from maxentq.simulation.single_server import SingleServerPath
-from maxentq.simulation.times import durations, has_unit, require_same_order
+from maxentq.simulation.times import (
+    DIFFERENCES,
+    NUMBERS,
+    Column,
+    durations,
+    has_unit,
+    require_same_order,
+)
 
 Run = SingleServerPath | MultiServerPath
+# The start of a run, on a clock of plain numbers and on one of time differences.
+ZERO = Column(np.zeros(()), NUMBERS)
+ZERO_SECONDS = Column(np.zeros((), "m8[s]"), DIFFERENCES)
 
 
 def simulate(
@@ -24,11 +34,11 @@ def simulate(
     *,
     customers: int | None = None,
     seed: Any = None,
-    servers: int = 1,
+    servers: int | Schedule = 1,
     capacity: int | None = None,
     patience: Any = None,
 ) -> Run:
-    r"""Simulate or replay a queue with one line, served in order of arrival.
+    r"""Simulate or replay a queue with first-come, first-served order.
 
     With one server the waits follow Lindley's recursion,
     :math:`W_i = \max(W_{i-1} + S_{i-1} - A_i, 0)`, where :math:`A_i` is the gap before customer
@@ -47,12 +57,13 @@ def simulate(
         only the start of an array that is longer.
     seed : int or numpy.random.Generator, optional
         All the gaps are drawn before any service time, so runs with one seed and different
-        service laws share their arrivals. Patience is drawn last, and the draws do not depend
-        on ``servers`` or ``capacity``.
-    servers : int
-        How many work side by side.
+        service distributions share their arrivals. Patience is drawn last, and the draws do
+        not depend on ``servers`` or ``capacity``.
+    servers : int or Schedule
+        How many work in parallel. A :class:`~maxentq.Schedule` changes that over time.
     capacity : int, optional
-        The room, counting those in service. An arrival who finds it full is turned away.
+        The most customers in the system, counting those in service. An arrival who finds it
+        full is blocked.
     patience : distribution, array_like or float, optional
         The longest that each customer will wait for service to begin. A number is a fixed
         limit, not a mean.
@@ -94,7 +105,7 @@ def simulate(
     >>> print(path.occupancy[0].round(2))
     0.5
 
-    With two servers and room for three, the third customer waits and the fourth is turned away.
+    With two servers and a capacity of three, the third customer waits and the fourth is blocked.
 
     >>> path = simulate([0, 1, 1, 1], 5, servers=2, capacity=3)
     >>> path.waiting_time, path.blocking_probability
@@ -102,14 +113,6 @@ def simulate(
     """
     if customers is not None:
         customers = integer("customers", customers, at_least=1, at_most=MAX_CUSTOMERS)
-    servers = checked_servers(servers)
-    if capacity is not None:
-        capacity = None if _is_infinite(capacity) else integer("capacity", capacity, at_least=1)
-    if capacity is not None and capacity < servers:
-        raise ValueError(
-            f"capacity counts those in service, so it must be at least servers={servers}, "
-            f"not {capacity}"
-        )
     rng = generator("seed", seed)
     sources = {"interarrival": interarrival, "service": service}
     if patience is not None and not _is_infinite(patience):
@@ -120,7 +123,8 @@ def simulate(
         if not is_random(source)
     }
     require_same_order(sources)
-    _warn_of_mixed_units(sources)
+    schedule = {"the schedule": servers.times} if isinstance(servers, Schedule) else {}
+    _warn_of_mixed_units(sources | schedule)
     count = _count({name: len(v) for name, v in given.items() if v.ndim}, customers)
 
     def times(name: str) -> Floats:
@@ -130,14 +134,37 @@ def simulate(
 
     gaps, work = times("interarrival"), times("service")
     limits = times("patience") if "patience" in sources else None
+    origin = ZERO_SECONDS if any(map(has_unit, schedule.values())) else ZERO
+    path = serve(gaps, work, servers, capacity, limits, origin)
+    path.unit = "s" if any(map(has_unit, sources.values())) else None
+    return path
+
+
+def serve(
+    gaps: Floats, work: Floats, servers: Any, capacity: Any, patience: Floats | None, origin: Column
+) -> Run:
+    """Serve customers whose times are all known. A schedule's clock reads ``origin`` at 0."""
+    if not isinstance(servers, Schedule):
+        servers = checked_servers(servers)
+    most = int(servers.servers.max()) if isinstance(servers, Schedule) else servers
+    if capacity is not None:
+        capacity = None if _is_infinite(capacity) else integer("capacity", capacity, at_least=1)
+    if capacity is not None and capacity < most:
+        raise ValueError(
+            f"capacity counts those in service, so it must be at least servers={most}, "
+            f"not {capacity}"
+        )
     with np.errstate(over="ignore"):
         # This bounds the sum of all the residence times, which is the largest sum taken later.
-        if not np.isfinite(gaps.sum() + count * work.sum()):
+        if not np.isfinite(gaps.sum() + len(work) * work.sum()):
             raise ValueError("the interarrival and service times overflow: use a larger unit")
-    if servers == 1 and capacity is None and limits is None:
+    if isinstance(servers, Schedule):
+        waits = scheduled_outcomes(gaps, work, servers, origin, capacity, patience)
+    elif servers == 1 and capacity is None and patience is None:
         return SingleServerPath(gaps, work, waiting_times(gaps, work))
-    waits = outcomes(gaps, work, servers, capacity, limits)
-    return MultiServerPath(gaps, work, waits, servers, limits)
+    else:
+        waits = outcomes(gaps, work, servers, capacity, patience)
+    return MultiServerPath(gaps, work, waits, servers, patience)
 
 
 def checked_servers(servers: Any) -> int:
@@ -184,15 +211,16 @@ def _count(lengths: dict[str, int], customers: int | None) -> int:
     return max(lengths.values())
 
 
-def draw(name: str, law: Any, count: int, rng: np.random.Generator) -> Floats:
+def draw(name: str, distribution: Any, count: int, rng: np.random.Generator) -> Floats:
     """Independent lengths of time from a distribution."""
     try:
         # This fails on an array of distributions, from which each customer would draw its own.
-        lowest = np.asarray(law.support()[0]).item() if hasattr(law, "support") else 0
-        if hasattr(law, "rvs"):
-            draws = np.reshape(law.rvs(size=count, random_state=rng), count)
+        ends = distribution.support() if hasattr(distribution, "support") else [0]
+        lowest = np.asarray(ends[0]).item()
+        if hasattr(distribution, "rvs"):
+            draws = np.reshape(distribution.rvs(size=count, random_state=rng), count)
         else:
-            draws = np.reshape(law.sample(count, rng=rng), count)
+            draws = np.reshape(distribution.sample(count, rng=rng), count)
     except (TypeError, ValueError) as error:
         raise ValueError(f"{name} must be one distribution with valid parameters") from error
     if lowest < 0:

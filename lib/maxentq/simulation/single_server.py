@@ -11,7 +11,7 @@ from maxentq.simulation.lindley import BLOCK
 from maxentq.simulation.paths import Counts, Floats, SamplePath, merge_events, read_only
 
 # A state that lasts less than this share of its block's work is a tie that rounding has split.
-_SLIVER = 1e-14
+_ROUNDING = 1e-14
 
 
 class SingleServerPath(SamplePath):
@@ -35,8 +35,8 @@ class SingleServerPath(SamplePath):
         """When each customer left."""
         times = self.arrival_time + self.residence_time
         # Rounding must not let a customer outstay a later one, or the start of the next period.
-        openers = self._openers[1:]
-        times[openers - 1] = np.minimum(times[openers - 1], self.arrival_time[openers])
+        firsts = self._busy_starts[1:]
+        times[firsts - 1] = np.minimum(times[firsts - 1], self.arrival_time[firsts])
         return read_only(np.minimum.accumulate(times[::-1])[::-1])
 
     @cached_property
@@ -46,18 +46,20 @@ class SingleServerPath(SamplePath):
 
     @cached_property
     def busy_period(self) -> Floats:
-        """The length of each spell in which the system was not empty."""
-        return read_only(np.add.reduceat(self.service_time, self._openers))
+        """The length of each period in which the system was not empty."""
+        return read_only(np.add.reduceat(self.service_time, self._busy_starts))
 
     @cached_property
-    def _openers(self) -> Counts:
+    def _busy_starts(self) -> Counts:
         return np.flatnonzero(self.waiting_time == 0)
 
     @cached_property
     def _steps(self) -> tuple[Counts, Floats]:
         # Whole busy periods are taken a block at a time, which keeps the work in the cache.
         wanted = np.arange(0, self.customers, BLOCK)
-        cuts = np.unique(self._openers[np.searchsorted(self._openers, wanted, side="right") - 1])
+        cuts = np.unique(
+            self._busy_starts[np.searchsorted(self._busy_starts, wanted, side="right") - 1]
+        )
         blocks = [self._block_steps(*ends) for ends in pairwise([*cuts, self.customers])]
         levels, lengths = zip(*blocks, strict=True)
         return np.concatenate(levels), np.concatenate(lengths)
@@ -69,12 +71,12 @@ class SingleServerPath(SamplePath):
         work = np.concatenate([[0.0], np.cumsum(self.service_time[start:stop])])
         times, levels = merge_events(work[:-1] - waits, work[1:])
         lengths = np.diff(times)
-        real = (lengths > _SLIVER * work[-1]) & (levels > 0)
+        real = (lengths > _ROUNDING * work[-1]) & (levels > 0)
 
         # No idle spell is counted before the very first customer.
-        openers = start + np.flatnonzero(waits == 0)[int(start == 0) :]
-        gaps = self.interarrival_time[openers]
-        idle = gaps - (self.waiting_time[openers - 1] + self.service_time[openers - 1])
-        paused = idle > _SLIVER * gaps
-        places = np.searchsorted(times[:-1][real], work[openers[paused] - start])
+        firsts = start + np.flatnonzero(waits == 0)[int(start == 0) :]
+        gaps = self.interarrival_time[firsts]
+        idle = gaps - (self.waiting_time[firsts - 1] + self.service_time[firsts - 1])
+        paused = idle > _ROUNDING * gaps
+        places = np.searchsorted(times[:-1][real], work[firsts[paused] - start])
         return np.insert(levels[real], places, 0), np.insert(lengths[real], places, idle[paused])
