@@ -305,7 +305,8 @@ def test_no_public_function_is_left_out():
     covered = {part for name in CALLS for part in re.split(r"[ .]", name)}
     for module in (mq, simulation):
         for name, function in inspect.getmembers(module, inspect.isfunction):
-            if function.__module__.startswith("maxentq.") and name != "read_log":  # no numbers
+            # read_log takes no numbers.
+            if function.__module__.startswith("maxentq.") and name[0] != "_" and name != "read_log":
                 assert name in covered
     assert set(exact.__all__) <= covered
 
