@@ -292,8 +292,7 @@ def test_times_of_day_alone_do_not_merge_the_days(read):
         ("arrived\n13/04/2025\n04/13/2025", {}, "row 3 .*dayfirst=True"),
         ("arrived\n13/04/2025", {"dayfirst": False}, "row 2 .*dayfirst=False"),
         ("arrived\n25/04/03\n25/04/09", {}, "the day or the year"),
-        ("arrived\n45750.375", {}, "plain number"),
-        ("arrived\n1700000000", {}, "plain number"),
+        ("arrived\n12.5", {}, "plain number"),
         ("arrived\nApr 3 09:00:00", {}, "not a full date"),
         ("arrived\nApril 2025", {}, "not a full date"),
         ("arrived\nnow", {}, "not a full date"),
@@ -320,6 +319,6 @@ def test_refusals(read, content, options, message):
 
 def test_a_file_past_the_limit_is_not_read(tmp_path):
     (tmp_path / "huge.csv").touch()
-    os.truncate(tmp_path / "huge.csv", 2 * 10**9 + 1)  # sparse, so it takes no room
-    with pytest.raises(ValueError, match="limit of 2 GB"):
+    os.truncate(tmp_path / "huge.csv", 400 * 10**6 + 1)  # sparse, so it takes no room
+    with pytest.raises(ValueError, match="limit of 400 MB"):
         read_log(tmp_path / "huge.csv", [])

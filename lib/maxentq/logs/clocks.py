@@ -29,6 +29,15 @@ _IN_ORDER = 0.75
 _DAYS = (24, 1440, 86_400)
 # Numbers past this count from 1970.
 EPOCH = 1e8
+# The years 1990 and 2050 in Unix time. No number falls between them in two units.
+RECENT = (631_152_000, 2_524_608_000)
+# The units of Unix time, and how many of each make a second.
+UNIX_UNITS = {
+    "s": ("seconds", 1),
+    "ms": ("milliseconds", 10**3),
+    "us": ("microseconds", 10**6),
+    "ns": ("nanoseconds", 10**9),
+}
 
 
 def find_tick(gaps: Floats) -> float:

@@ -16,6 +16,8 @@ def read_log(
     path: str | os.PathLike[str],
     times: str | Iterable[str],
     *,
+    durations: str | Iterable[str] = (),
+    missing: str | Iterable[str] = (),
     dayfirst: bool | None = None,
     timezone: Any = None,
     decimal: str | None = None,
@@ -30,12 +32,20 @@ def read_log(
     Parameters
     ----------
     path : str or path
-        A file of at most 2 GB.
+        A file of at most 400 MB, 10 million rows and 25 million cells, which fits in 4 GB of
+        memory. A larger one is refused at once. A workbook's size is counted unpacked.
     times : str or list of str
-        The columns that hold dates or times, in any letter case. Times that are plain numbers
-        need no parsing, so leave them out: the list may be empty. Times of day are put on the
-        date in the same row if a column of dates is named too, and otherwise on 1 January 1900.
-        Name the columns in the order of events, with each date before its time.
+        The columns that hold dates or times, in any letter case. The list may be empty. Times of
+        day are put on the date in the same row if a column of dates is named too, and otherwise
+        on 1 January 1900. Name the columns in the order of events, with each date before its
+        time. Numbers are read as Unix time (in UTC), a spreadsheet's serial dates or digits such
+        as 990201, if just one reading puts them between 1990 and 2050. Leave out a column of
+        numbers that count from the start of the log.
+    durations : str or list of str, optional
+        The columns that hold lengths of time, such as ``0:03:10``, ``02:00.5`` or ``950 ms``.
+    missing : str or list of str, optional
+        Text that stands for no value in ``times`` and ``durations``, such as ``"0:00:00"``.
+        Empty cells and the usual words, such as ``NULL`` and ``n/a``, always do.
     dayfirst : bool, optional
         Whether 03/04/2025 is 3 April. It is needed only if no row settles it.
     timezone : str or tzinfo, optional
@@ -50,15 +60,13 @@ def read_log(
     Returns
     -------
     pandas.DataFrame
-        The columns in ``times`` are datetimes, under the names as you spelt them. If you wrote
-        those in lower case and the whole header is in capitals or Title Case, all names are
-        lowered. Empty cells are missing values.
+        The columns in ``times`` are datetimes and those in ``durations`` timedeltas, under the
+        names as you spelt them. If you wrote those in lower case and the whole header is in
+        capitals or Title Case, all names are lowered. Empty cells are missing values.
 
     Notes
     -----
-    It needs pandas, and openpyxl for Excel. The ``logs`` extra installs both. Every cell is
-    checked, which takes some seconds for a million rows. For a large file that is known to be
-    clean, ``pandas.read_csv`` is far quicker.
+    It needs pandas, and openpyxl for Excel. The ``logs`` extra installs both.
 
     Examples
     --------
@@ -73,25 +81,44 @@ def read_log(
     """
     if find_spec("pandas") is None:
         raise ImportError("read_log needs pandas: pip install pandas openpyxl")
-    from maxentq.logs.files import dates, numerals, tables, zones
+    from maxentq.logs.files import dates, headers, numerals, placeholders, tables, timedeltas, zones
 
     if not isinstance(path, str | os.PathLike):
         raise TypeError(f"path must be the name of a file, not {type(path).__name__}")
-    names = [times] if isinstance(times, str) or not isinstance(times, Iterable) else list(times)
-    if not all(isinstance(name, str) for name in names):
-        raise TypeError(f"times must be the name of a column or a list of names, not {times!r:.60}")
+    times, durations = _texts("times", times), _texts("durations", durations)
+    blanks = placeholders.spellings(_texts("missing", missing, "a text or a list of texts"))
+    if both := set(times) & set(durations):
+        raise ValueError(f"times and durations both name {min(both)!r}")
     if decimal not in (None, ".", ","):
         raise ValueError(f'decimal must be "." or ",", not {decimal!r}')
     dayfirst = None if dayfirst is None else flag("dayfirst", dayfirst)
     zone = zones.checked_zone(timezone)
-    names = list(dict.fromkeys(names))
 
     remarks: list[str] = []
-    cells, separator = tables.read_cells(Path(path).expanduser(), names, encoding, remarks)
-    parsed = dates.parse(cells[names], dayfirst, zone, remarks)
-    parsed |= numerals.parse(cells.drop(columns=names), decimal, separator, remarks)
-    for remark in remarks:
+    names = times + durations
+    cells, separator = tables.read_cells(Path(path).expanduser(), names, encoding, decimal, remarks)
+    cells = headers.without_margins(cells, times, remarks).copy()
+    for name in names if blanks else ():
+        cells[name] = cells[name].mask(cells[name].isin(blanks), "")
+    parsed = dates.parse(cells[times], dayfirst, zone, remarks)
+    parsed |= {name: timedeltas.parse(cells[name], decimal, separator) for name in durations}
+    others = numerals.parse(cells.drop(columns=names), decimal, separator, remarks)
+    for name, column in others.items():
+        if column.dtype.kind == "O":
+            remarks.append(
+                timedeltas.why_text(cells[name]) or numerals.why_text(cells[name], decimal)
+            )
+    for remark in filter(None, remarks):
         warnings.warn(remark, stacklevel=2)
-    for name, column in parsed.items():
+    for name, column in (parsed | others).items():
         cells[name] = column
     return cells.reset_index(drop=True)
+
+
+def _texts(
+    name: str, given: Any, what: str = "the name of a column or a list of names"
+) -> list[str]:
+    texts = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError(f"{name} must be {what}, not {given!r:.60}")
+    return list(dict.fromkeys(texts))

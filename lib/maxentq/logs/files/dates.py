@@ -9,83 +9,172 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from maxentq.logs.files.numerals import MISSING
+from maxentq.logs.files import epochs, placeholders
+from maxentq.logs.files.numerals import MISSING, plain
+from maxentq.logs.files.timedeltas import least_resolution
 from maxentq.logs.files.zones import fault, zoned
 
-_PARTS = (
-    r"(?i)^(?P<date>.*?)(?:(?:^|[ T,:_]+|,? at )"
-    r"(?P<hour>[01]?\d|2[0-4]):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?"
+_AFTER_TIME = (
     r"(?: ?(?P<half>[AP])\.?M\.?)?"
     r" ?(?P<zone>(?:Z|UTC|GMT)?(?: ?[-+]\d\d?(?::?\d\d)?)?|(?-i:[A-Z]{3,4}))"
-    r"(?:(?<=\d{4}) \([\w ]+\))?(?P<year> \d{4})?)?$"
+    r"(?:(?<=\d{4}) (?:\([\w ]+\)|[A-Z]{3,4})|(?<=[\dZ])\[[\w/+-]+(?=\]))?(?P<year> \d{4})?\]?"
 )
-_COMPACT = r"^((?:19|20)\d\d)([01]\d)([0-3]\d)"
-_DOTTED = r"(?<=\d\d )(\d\d?)\.(\d\d)"
+# A time has colons, or follows a date with no separators, or has points.
+_LAYOUTS = [
+    re.compile(rf"(?i)\[?{date_and_time}{_AFTER_TIME}")
+    for date_and_time in (
+        r"(?P<date>.*?)(?:(?<![^\[])|[ T,:_]+|,? at )(?P<time>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?)",
+        r"(?P<date>\d{8})[T _]?(?P<time>\d{6}(?:[.,]\d+)?)",
+        r"(?P<date>.*\d[-/.]\d+) (?P<time>\d\d?(?:\.\d\d){1,2})",
+    )
+]
+_DATE_ALONE = re.compile(r"(?s)(?P<date>.*)(?P<time>)(?P<half>)(?P<zone>)(?P<year>)")
+_COMPACT = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d\d?)[-/.月] ?(\d\d?)[.日]?")
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.] ?(\d\d?)[-/.] ?(\d{4}|\d\d)")
 # A month's name beside both a day and a year.
 _NAMED = re.compile(r"(?=.*[A-Za-z]{3})\D*(\d\d?\D+\d{4}|\d{4}\D+\d\d?|\d\d?\W[A-Za-z]+\W\d\d)")
 _MONTHS = "(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_NO_DATE = pd.Timestamp("1900-01-01")
+_NO_DATE = pd.Timestamp("1900-01-01").as_unit("us")
+_NOON, _DAY = np.timedelta64(12, "h"), np.timedelta64(24, "h")
+_ZEROS = str.maketrans("123456789", "000000000")
+# Rows that are cut at once. It bounds the memory that the pieces take.
+_BLOCK = 2**16
+_NOT_A_DATE = (
+    "which is not a full date or time, such as 2025-04-03 09:00:00 or 3 Apr 2025 9:00 AM. If it "
+    "stands for no value, pass it as missing=. A length of time belongs in durations="
+)
 
 
 def parse(
     cells: Any, dayfirst: bool | None, zone: dt.tzinfo | None, remarks: list[str]
 ) -> dict[str, Any]:
     """Each column as datetimes. One order of day and month holds for all of them."""
-    parts = {name: _cut(cells[name]) for name in cells}
+    parts = {name: _parts(cells[name], dayfirst, zone, remarks) for name in cells}
     if dayfirst is None:
         dayfirst = _shown_order(list(parts.values()))
-    hours = {name: _time_of_day(part) for name, part in parts.items()}
     days = {
         name: _days(part, dayfirst) for name, part in parts.items() if part["date"].ne("").any()
     }
     # A spreadsheet gives a date the time of midnight.
-    calendars = [name for name in days if not hours[name].ne(pd.Timedelta(0)).any()]
+    calendars = [name for name in days if not parts[name]["time"].to_numpy().any()]
 
     parsed: dict[str, Any] = {}
     first = None  # the first column of times
-    first_clock: dict[str | None, Any] = {}  # and the first on each calendar
+    earliest: dict[str | None, Any] = {}  # each row's first time of day, on each calendar
     for name, part in parts.items():
-        if name in days or part.empty:
-            clock = days.get(name, _NO_DATE) + hours[name]
+        if name in days:
+            remarks.append(placeholders.among_dates(part, days[name]))
+            clock = days[name] + least_resolution(part["time"])
+        elif part.empty:
+            clock = _NO_DATE + least_resolution(part["time"])
         else:
             if days and not calendars:
                 raise fault(part, part["date"] == "", "with no date, while another column has them")
             calendar = _calendar_for(name, list(parts), calendars, zone)
             day = days[calendar].reindex(part.index) if calendar else _NO_DATE
-            clock = day + hours[name]
+            clock = day + least_resolution(part["time"])
             if clock.isna().any():
                 raise fault(part, clock.isna(), "but no date beside it")
-            clock = _past_midnight(clock, first_clock.setdefault(calendar, clock), part, remarks)
-        parsed[name] = zoned(_least_resolution(clock), part, zone, first, remarks)
+            earliest[calendar] = earliest.get(calendar, clock).combine_first(clock)
+            elapsed = clock - earliest[calendar].reindex(clock.index)
+            remarks.append(placeholders.among_times_of_day(part, elapsed))
+            clock = _past_midnight(clock, elapsed, part, remarks)
+        parsed[name] = zoned(clock, part, zone, first, remarks)
         if first is None and name not in calendars:
             first = parsed[name]
     return {name: times.reindex(cells.index) for name, times in parsed.items()}
 
 
-def _cut(column: Any) -> Any:
-    """The parts and the text of each cell that is not missing. The index has the column's name."""
-    text = column[~column.str.fullmatch(MISSING)]
-    plain = text if "".join(text.tolist()).isascii() else text.str.normalize("NFKC")
-    if plain.head(1).str.match(_COMPACT).any():
-        clock = r"[T ]?(\d\d)(\d\d)(\d\d)(?!\d)"
-        plain = plain.str.replace(_COMPACT + clock, r"\1-\2-\3 \4:\5:\6", regex=True)
-        plain = plain.str.replace(_COMPACT + r"(?![\d.])", r"\1-\2-\3", regex=True)
-    if plain.head(1).str.match(r".*\d[-/.]\d+ \d\d?(?:\.\d\d){1,2}$").any():
-        plain = plain.str.replace(_DOTTED + r"\.(\d\d)$", r"\1:\2:\3", regex=True)
-        plain = plain.str.replace(_DOTTED + "$", r"\1:\2", regex=True)
-    part = plain.str.extract(_PARTS).fillna("")
-    part["date"] = (part["date"] + part["year"]).where(
-        part["date"].ne("") | part["hour"].ne(""), text
-    )
+def _parts(column: Any, dayfirst: bool | None, zone: dt.tzinfo | None, remarks: list[str]) -> Any:
+    """The date, time, zone and text of each cell that is not missing, under the column's name."""
+    # Every word for a missing value sorts outside the digits 1 to 9, which is quick to test.
+    kept = ["1" <= text < ":" or not MISSING.fullmatch(text) for text in column.to_numpy()]
+    text = column.loc[kept]
+    cells = plain(text)
+    if epochs.are_numbers(cells):
+        times, in_utc = epochs.parse(cells, dayfirst, remarks)
+        codes, dates = pd.factorize(times.dt.normalize())
+        part = pd.DataFrame({"time": times - times.dt.normalize()})
+        part["date"] = pd.Categorical.from_codes(codes, dates.strftime("%Y-%m-%d"))
+        part["zone"] = pd.Series("Z" if in_utc and zone else "", part.index, "category")
+    else:
+        part = _cut(cells)
     return part.assign(text=text).rename_axis(column.name)
+
+
+def _cut(text: Any) -> Any:
+    """Cut each cell into its parts. Cells that differ only in their digits are cut alike."""
+    date, zone = np.zeros((2, len(text)), np.int32)
+    time = np.zeros(len(text), "m8[ns]")
+    dates: dict[str, int] = {}
+    zones: dict[str, int] = {}
+    source = text.to_frame("text").rename_axis(text.name)
+    for rows, layout in _by_layout(text.to_numpy()):
+        cells = text.to_numpy()[rows]
+        day, year, offset = (slice(*layout.span(group)) for group in ("date", "year", "zone"))
+        date[rows] = [dates.setdefault(cell[day] + cell[year], len(dates)) for cell in cells]
+        if layout["zone"]:
+            zone[rows] = [zones.setdefault(cell[offset], len(zones)) for cell in cells]
+        else:
+            zone[rows] = zones.setdefault("", len(zones))
+        # Stopping here spares cutting the rest of a column that holds something else.
+        example = cells[0][day] + cells[0][year]
+        if example and not (_day(example, True) or _day(example, False)):
+            raise fault(source, pd.Series(True, text.index[rows]), _NOT_A_DATE)
+        if layout["time"]:
+            time[rows] = _times_of_day(cells, layout)
+    if np.isnat(time).any():
+        problem = "which is no time of day on its 12-hour or 24-hour clock. If it stands for no value, pass it as missing="
+        raise fault(source, pd.Series(np.isnat(time), text.index), problem)
+    parts = {
+        "date": pd.Categorical.from_codes(date, list(dates)),
+        "time": time,
+        "zone": pd.Categorical.from_codes(zone, list(zones)),
+    }
+    return pd.DataFrame(parts, text.index)
+
+
+def _by_layout(cells: Any) -> Iterator[tuple[Any, re.Match[str]]]:
+    """The positions of cells that share a layout, and where its parts lie."""
+    for start in range(0, len(cells), _BLOCK):
+        shapes = "\0".join(cells[start : start + _BLOCK]).translate(_ZEROS).split("\0")
+        codes, distinct = pd.factorize(np.array(shapes, object))
+        for code, shape in enumerate(distinct):
+            matches = (form.fullmatch(shape) for form in (*_LAYOUTS, _DATE_ALONE))
+            yield start + np.flatnonzero(codes == code), next(filter(None, matches))
+
+
+def _times_of_day(cells: Any, layout: re.Match[str]) -> Any:
+    """The time since midnight in cells of one layout, which is missing where it is impossible."""
+    start, end = layout.span("time")
+    clocks = ["1970-01-01T" + cell[start:end] for cell in cells]
+    if "," in layout["time"] or layout.re is _LAYOUTS[-1]:
+        old, new = (",", ".") if "," in layout["time"] else (".", ":")
+        clocks = [clock.replace(old, new) for clock in clocks]
+
+    def read(clocks: list[str]) -> Any:
+        times = pd.to_datetime(clocks, format="ISO8601", errors="coerce", cache=False)
+        return times.to_numpy("M8[ns]").view("m8[ns]").copy()
+
+    time = read(clocks)
+    if half := layout["half"]:
+        valid = time < np.timedelta64(13, "h")
+        return np.where(valid, time % _NOON + _NOON * (half in "Pp"), np.timedelta64("NaT", "ns"))
+    if len(late := np.flatnonzero(np.isnat(time))):
+        # 24:00 ends a date. Only a timetable, whose dates stand apart, runs on to 24:30.
+        past = read([clocks[i].replace("T24", "T00") for i in late])
+        allowed = (past == np.timedelta64(0, "ns")) | (not layout["date"])
+        time[late[allowed]] = _DAY + past[allowed]
+    return time
 
 
 def _shown_order(parts: list[Any]) -> bool:
@@ -93,7 +182,7 @@ def _shown_order(parts: list[Any]) -> bool:
     dates = [
         (part, text, [int(n) for n in match.groups()])
         for part in parts
-        for text in part["date"].unique()
+        for text in part["date"].cat.categories
         if (match := _YEAR_LAST.fullmatch(text))
     ]
     for part, text, (first, second, _) in dates:
@@ -120,10 +209,13 @@ def _may_be_year_first(dates: list[list[int]]) -> bool:
 def _days(part: Any, dayfirst: bool) -> Any:
     """Each cell's date. A log has few, so each is read alone."""
     dates = part["date"]
-    days = {text: _day(text, dayfirst) for text in dates.unique()}
+    days = {text: _day(text, dayfirst) for text in dates.cat.categories}
     for text, day in days.items():
         if day is None:
-            raise fault(part, dates == text, _why_no_date(text, dayfirst))
+            problem = (
+                f"which is no date with dayfirst={dayfirst}. All rows must have the same order"
+            )
+            raise fault(part, dates == text, problem if _day(text, not dayfirst) else _NOT_A_DATE)
     # A spreadsheet with the other convention converts the dates that it can, swapping day and
     # month, and leaves the rest as they were.
     numeric = dates.isin([text for text in days if _YEAR_LAST.fullmatch(text)])
@@ -132,12 +224,14 @@ def _days(part: Any, dayfirst: bool) -> Any:
             "which is not spelt like the first date. Day and month may be swapped in some rows"
         )
         raise fault(part, numeric != numeric.iloc[0], problem)
-    return dates.map(pd.Series(days))
+    distinct = np.array([day.to_datetime64() for day in days.values()], "M8[us]")
+    return pd.Series(distinct[dates.cat.codes], part.index)
 
 
+@lru_cache(maxsize=4096)
 def _day(text: str, dayfirst: bool) -> Any:
     with suppress(ValueError, OverflowError):
-        if match := _YEAR_FIRST.fullmatch(text):
+        if match := _YEAR_FIRST.fullmatch(text) or _COMPACT.fullmatch(text):
             return pd.to_datetime("-".join(match.groups()), format="%Y-%m-%d")
         if match := _YEAR_LAST.fullmatch(text):
             form = ("%d-%m" if dayfirst else "%m-%d") + ("-%Y" if len(match[3]) == 4 else "-%y")
@@ -145,18 +239,6 @@ def _day(text: str, dayfirst: bool) -> Any:
         if _NAMED.fullmatch(text) and re.search(_MONTHS, text):
             return pd.to_datetime(text, format="mixed", dayfirst=not text[:4].isdigit())
     return None
-
-
-def _why_no_date(text: str, dayfirst: bool) -> str:
-    if re.fullmatch(r"[-+]?[\d ,]*\.?\d*([eE][-+]?\d+)?", text) and text:
-        return (
-            "a plain number, which has no known unit. Leave the column out of times to keep its "
-            'numbers, or convert them with pandas.to_datetime(..., unit="s"). For a spreadsheet\'s '
-            'serial dates that is unit="D", origin="1899-12-30"'
-        )
-    if _YEAR_LAST.fullmatch(text):
-        return f"which is no date with dayfirst={dayfirst}. All rows must have the same order"
-    return "which is not a full date or time, such as 2025-04-03 09:00:00 or 3 Apr 2025 9:00 AM"
 
 
 def _calendar_for(
@@ -174,27 +256,13 @@ def _calendar_for(
     return before[-1]
 
 
-def _past_midnight(clock: Any, first: Any, part: Any, remarks: list[str]) -> Any:
+def _past_midnight(clock: Any, elapsed: Any, part: Any, remarks: list[str]) -> Any:
     """A time of day long before the row's first, as 00:10 is before 23:50, is on the next day."""
-    late = first.reindex(clock.index) - clock > pd.Timedelta(hours=12)
-    if late.any():
+    if (beyond := part["time"] > _DAY).any():
+        remarks.append(f"{fault(part, beyond, 'which was taken to be on the next day')}")
+    late = elapsed < -_NOON
+    assumed = "Such times, in any column, were taken to be on the next day"
+    if late.any() and not any(remark.endswith(assumed) for remark in remarks):
         where = fault(part, late, "long before the row's first time")
-        remarks.append(f"{where}. Such times were taken to be on the next day")
-    return clock.mask(late, clock + pd.Timedelta(days=1))
-
-
-def _time_of_day(part: Any) -> Any:
-    hour, minute = (part[key].replace("", "0").astype(int) for key in ("hour", "minute"))
-    half = part["half"].str.upper()
-    if (wrong := half.ne("") & (hour > 12)).any():
-        raise fault(part, wrong, "which is no time on a 12-hour clock")
-    hour = hour.where(half == "", hour % 12 + 12 * (half == "P"))
-    seconds = part["second"].replace("", "0").str.replace(",", ".").astype(float)
-    ticks = (60 * hour + minute) * 60 * 10**9 + (seconds * 1e9).round().astype("int64")
-    return _least_resolution(pd.to_timedelta(ticks, unit="ns"))
-
-
-def _least_resolution(times: Any) -> Any:
-    """Microseconds unless that loses something, so that the type is the same for any spelling."""
-    coarse = times.dt.as_unit("us")
-    return coarse if times.dt.unit != "ns" or coarse.eq(times).all() else times
+        remarks.append(f"{where}. {assumed}")
+    return clock.mask(late, clock + _DAY)

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections import Counter
 from typing import Any
 
 Rows = list[list[str]]
 
+# The header is looked for in this many rows.
+TOP = 200
 _NARROW = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 _FIGURE = re.compile(r"[-+.]?\d")
 _TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|gesamt|average|mean)\W*$")
@@ -16,20 +17,38 @@ _TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|gesamt|avera
 _NAME = re.compile(r"\d+\.? ?[^\W\d]{2}\D*")
 
 
-def _key(name: str) -> str:
+def key(name: str) -> str:
     """What Arrival Time, arrival_time and ArrivalTime have in common."""
-    return re.sub(r"[\s_-]", "", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"[\s_-]|^# ", "", unicodedata.normalize("NFKC", name).casefold())
 
 
-def find_header(rows: Rows, names: list[str]) -> int | None:
+def find(rows: Rows, names: list[str]) -> int | None:
+    """The header's position. It is a comment only if the figures begin right below the comments."""
+    lines = ["".join(row).strip() for row in rows]
+    start = next(
+        (i for i, line in enumerate(lines) if line and not line.startswith(("#", "//"))), 0
+    )
+    last_comment = max((i for i in range(start) if lines[i]), default=0)
+    for skip in start, last_comment, 0:
+        found = _first_header(rows[skip:], names)
+        if found is not None and (names or not skip or not _has_figures(rows[skip])):
+            return skip + found
+    return None
+
+
+def _has_figures(row: list[str]) -> bool:
+    return any(_FIGURE.match(cell) and not _NAME.fullmatch(cell) for cell in map(str.strip, row))
+
+
+def _first_header(rows: Rows, names: list[str]) -> int | None:
     """The first row that holds the names, or with no names the fullest row above the figures."""
     if names:
-        wanted = set(map(_key, names))
-        return next((i for i, row in enumerate(rows) if wanted <= set(map(_key, row))), None)
+        wanted = set(map(key, names))
+        return next((i for i, row in enumerate(rows) if wanted <= set(map(key, row))), None)
     best, most = None, 0
     for i, row in enumerate(rows):
         cells = [cell.strip() for cell in row if cell.strip()]
-        if not any(_FIGURE.match(cell) and not _NAME.fullmatch(cell) for cell in cells):
+        if not _has_figures(cells):
             # A row as full as the one above holds its units, unless that was a title set apart.
             apart = best is not None and (not _filled(rows[i - 1]) or rows[best][0][:2] == "# ")
             if len(cells) > most or (len(cells) == most and apart):
@@ -44,16 +63,17 @@ def _filled(row: list[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
-def no_header(rows: Rows, names: list[str]) -> ValueError:
+def not_found(rows: Rows, names: list[str]) -> ValueError:
+    """The error for a file in which no row is the header."""
     if not any(map(_filled, rows)):
         return ValueError("the file is empty")
     if not names:
         return ValueError("the file has no row of column names with figures below it")
-    wanted = set(map(_key, names))
-    nearest = max(rows, key=lambda row: (len(wanted & set(map(_key, row))), _filled(row)))
-    absent = [name for name in names if _key(name) not in map(_key, nearest)]
+    wanted = set(map(key, names))
+    nearest = max(rows, key=lambda row: (len(wanted & set(map(key, row))), _filled(row)))
+    absent = [name for name in names if key(name) not in map(key, nearest)]
     return ValueError(
-        f"times names {', '.join(map(repr, absent))}, but the file has no such column. "
+        f"the file has no column {', '.join(map(repr, absent))}. "
         f"Its header seems to be {', '.join(map(repr, nearest)):.400}"
     )
 
@@ -68,20 +88,26 @@ def column_names(header: list[str], names: list[str]) -> list[str]:
         header = [cell.lower() for cell in header]
     for name in names:
         places = [i for i, cell in enumerate(header) if cell == name]
-        places = places or [i for i, cell in enumerate(header) if _key(cell) == _key(name)]
+        places = places or [i for i, cell in enumerate(header) if key(cell) == key(name)]
         if len(places) != 1 or header[places[0]] in set(names) - {name}:
-            raise ValueError(f"times names {name!r}, which does not pick out one column of its own")
+            raise ValueError(f"the name {name!r} does not pick out one column of its own")
         header[places[0]] = name
-    seen: Counter[str] = Counter()
-    unique = []
+    taken, unique = set(header), {}
     for i, cell in enumerate(header):
-        unique.append(f"{cell}.{seen[cell]}" if cell and seen[cell] else cell or f"Unnamed: {i}")
-        seen[cell] += 1
-    return unique
+        name = stem = cell or f"Unnamed: {i}"
+        copy = 0
+        while name in unique or (name != cell and name in taken):
+            copy += 1
+            name = f"{stem}.{copy}"
+        unique[name] = i
+    return list(unique)
 
 
 def without_margins(body: Any, names: list[str], remarks: list[str]) -> Any:
     """Drop a row of units above the data, and totals or notes below. None of them holds a time."""
+
+    def text(position: int) -> Any:
+        return body.iloc[position].map(lambda cell: str(cell) if cell == cell else "")
 
     def timeless(row: Any) -> bool:
         return not any(re.search(r"\d[-/.:]\d|\d{4}", row[name]) for name in names)
@@ -93,17 +119,17 @@ def without_margins(body: Any, names: list[str], remarks: list[str]) -> Any:
         cells = [cell for cell in row if cell]
         note = len(cells) == 1 < len(row) and not _FIGURE.match(cells[0])
         # A word where the other rows have a figure is a label, in whatever language.
-        label = row.iloc[0][:1].isalpha() and _FIGURE.match(body.iloc[0, 0])
+        label = row.iloc[0][:1].isalpha() and _FIGURE.match(text(0).iloc[0])
         return bool(timeless(row) and (note or _TOTAL.match(cells[0]) or (label and names)))
 
     first, last = 0, len(body)
-    if last > 1 and timeless(body.iloc[0]) and not figures(body.iloc[0]) and figures(body.iloc[1]):
+    if last > 1 and timeless(text(0)) and not figures(text(0)) and figures(text(1)):
         first = 1
-    while last > first + 1 and is_footer(body.iloc[last - 1]):
+    while last > first + 1 and is_footer(text(last - 1)):
         last -= 1
     if skipped := [*body.index[:first], *body.index[last:]]:
         remarks.append(
             f"row{'s' * (len(skipped) > 1)} {', '.join(map(str, skipped)):.60} of the file "
             "seemed to hold units, totals or notes, and so did not go into the table"
         )
-    return body.iloc[first:last].copy()
+    return body.iloc[first:last]

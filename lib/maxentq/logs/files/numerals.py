@@ -2,75 +2,143 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import pandas as pd
 
 # What people and spreadsheets write for no value.
-MISSING = r"(?i)|-+|–|—|\?|n/?a|nan|nat|null|none|\\N|0000-00-00[ 0:]*|#n/a|#[a-z/0]+[!?]"
+MISSING = re.compile(
+    r"(?i)|-+|–|—|\?|n/?a|nan|nat|null|none|\\N|0000-00-00[ 0:]*|#n/a|#[a-z/0]+[!?]"
+)
+# The rows that are looked at to tell what a column of text holds.
+SAMPLE = 10_000
 _OTHER = {".": ",", ",": "."}
+_NUMBER = {
+    mark: re.compile(
+        rf"(?i)[-+]?(?:(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
+        rf"|[{mark}][0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity)"
+    )
+    for mark, other in _OTHER.items()
+}
+# How dashboards shorten a large number.
+_MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6, "Mil": 1e6, "G": 1e9, "Bil": 1e9, "Tri": 1e12}
+_SHORTENED = re.compile(rf"([-+]?[\d.,]*\d) ?({'|'.join(_MULTIPLES)})?")
+_WITH_UNIT = r"[-+]?[\d.,]*\d(?: ?%| [^\W\d][^\d\s]{0,7})"
 
 
 def parse(cells: Any, decimal: str | None, separator: str, remarks: list[str]) -> dict[str, Any]:
-    """Each column as numbers if it holds nothing else, and otherwise as text."""
-    texts = {name: distinct(cells[name]) for name in cells}
-    fits = {
-        name: {mark: text.str.fullmatch(_pattern(mark)) for mark in decimal or _OTHER}
-        for name, text in texts.items()
-    }
-    marks = {name: [mark for mark, fit in fits[name].items() if fit.all()] for name in cells}
+    """Each column of text as numbers if it holds nothing else, and otherwise as text."""
+    texts = {name: distinct(cells[name]) for name in cells if cells[name].dtype == object}
+    multiples = {}
+    for name, text in texts.items():
+        if _is_shortened(text):
+            texts[name], suffixes = (text.str.extract(_SHORTENED)[i].rename(name) for i in (0, 1))
+            multiples[name] = suffixes.map(_MULTIPLES).astype(float).fillna(1)
+            remarks.append(
+                f"{cell(text, suffixes.notna())}. Such numbers were written out in full, but the "
+                "export has rounded them. For exact ones, export the data without formatting"
+            )
+    marks = {name: _possible_marks(text, decimal) for name, text in texts.items()}
     shown = {found[0] for found in marks.values() if len(found) == 1}
+    if any(cells[name].dtype.kind == "f" and cells[name].notna().any() for name in cells):
+        shown.add(".")
 
     parsed = {}
     for name, text in texts.items():
         column = cells[name]
-        if marks[name]:
-            mark = marks[name][0] if len(marks[name]) == 1 else _settled(text, shown, separator)
-            numbers = _numbers(text, mark).set_axis(column[text.index])
-            parsed[name] = column.map(numbers) if len(numbers) else float("nan")
+        if not marks[name]:
+            parsed[name] = column.astype(str).where(column.astype(bool))
             continue
-        parsed[name] = column.mask(column == "")
-        best = max(fits[name].values(), key=lambda fit: fit.sum())
-        if best.mean() > 0.5:
-            remarks.append(f"{cell(text, ~best)}, which is no number, so the column stays text")
+        numbers = _converted(text, marks[name], shown, separator)
+        if name in multiples:
+            numbers = pd.to_numeric((numbers * multiples[name]).round(6), downcast="integer")
+            numbers = numbers.astype("int64" if numbers.dtype.kind == "i" else float)
+        parsed[name] = for_each_row(numbers if len(numbers) else numbers.astype(float), column)
     return parsed
+
+
+def to_numbers(text: Any, decimal: str | None, separator: str) -> Any:
+    """Text that must be numbers. No other column has a say in its decimal mark."""
+    if not (marks := _possible_marks(text, decimal)):
+        raise ValueError(f"{cell(text, ~_fits(text, decimal))}, which is no number")
+    return _converted(text, marks, set(), separator)
 
 
 def distinct(column: Any) -> Any:
     """Each value that is not missing, in plain characters, under the row where it first stands."""
-    text = column.drop_duplicates()
-    if not "".join(text.tolist()).isascii():
-        text = text.str.normalize("NFKC").str.replace("−", "-")
-    return text[~text.str.fullmatch(MISSING)]
+    text = plain(column.drop_duplicates())
+    return text.loc[[not MISSING.fullmatch(value) for value in text.to_numpy()]]
+
+
+def for_each_row(values: Any, column: Any) -> Any:
+    """Undo :func:`distinct`, given what each distinct text stands for."""
+    if len(values) == len(column):
+        return values
+    by_text = values.set_axis(pd.Index(column.loc[values.index], object))
+    return by_text.reindex(pd.Index(column, object)).set_axis(column.index)
+
+
+def plain(text: Any) -> Any:
+    """Digits and signs of full width, and a true minus sign, as ASCII."""
+    if all(map(str.isascii, text.to_numpy())):
+        return text
+    return text.str.normalize("NFKC").str.replace("−", "-")
 
 
 def cell(text: Any, faulty: Any) -> str:
     """Name the first faulty cell of a column."""
-    row = faulty.idxmax()
-    return f"row {row} of the file has {text[row]!r:.60} in column {text.name!r}"
+    at = int(faulty.to_numpy().argmax())
+    row = faulty.index[at]
+    value = text.iloc[at] if text.index.has_duplicates else text[row]
+    return f"row {row} of the file has {value!r:.60} in column {text.name!r}"
 
 
-def _pattern(mark: str) -> str:
-    whole = rf"[1-9][0-9]{{0,2}}(?:[{_OTHER[mark]} '’][0-9]{{3}})+|[0-9]+"
-    digits = rf"(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+"
-    return rf"(?i)[-+]?(?:(?:{digits})(?:e[-+]?[0-9]+)?|inf|infinity)"
+def _possible_marks(text: Any, decimal: str | None) -> list[str]:
+    values = text.to_numpy()
+    return [mark for mark in decimal or _OTHER if all(map(_NUMBER[mark].fullmatch, values))]
 
 
-def _settled(text: Any, shown: set[str], separator: str) -> str:
-    """The mark of a column that can be read with either, given those that other columns show."""
-    doubtful = text.str.contains("[.,]")
-    if len(shown) == 1:
-        return min(shown)
-    # Where the comma marks decimals, it does not also separate cells.
-    if not doubtful.any() or (separator == "," and not text.str.contains(",").any()):
-        return "."
-    raise ValueError(
-        f"{cell(text, doubtful)}, where the mark may be for decimals or for thousands. "
-        'Pass decimal="." or decimal=","'
+def _fits(text: Any, decimal: str | None) -> Any:
+    """Which values are numbers, with the decimal mark that suits most of them."""
+    return max((text.str.fullmatch(_NUMBER[mark]) for mark in decimal or _OTHER), key=sum)
+
+
+def _is_shortened(text: Any) -> bool:
+    """Whether these are numbers such as 950 and 1.20 K. Alone, 4K and 8K may be labels."""
+    values = text.to_numpy()
+    return (
+        any(value[-1].isalpha() for value in values)
+        and all(map(_SHORTENED.fullmatch, values))
+        and not all(re.fullmatch(r"\d+[^\W\d]+", value) for value in values)
     )
 
 
-def _numbers(text: Any, mark: str) -> Any:
-    plain = text.str.replace(f"[{_OTHER[mark]} '’]", "", regex=True).str.replace(mark, ".")
+def why_text(column: Any, decimal: str | None) -> str:
+    """A remark, if a column that stays text was probably meant to hold numbers."""
+    sample = distinct(column.head(SAMPLE))
+    if _fits(sample, decimal).mean() > 0.5:
+        text = distinct(column)
+        return f"{cell(text, ~_fits(text, decimal))}, which is no number, so the column stays text"
+    if (units := sample.str.fullmatch(_WITH_UNIT)).mean() >= 0.5:
+        return f"{cell(sample, units)}, a number with a unit, so the column stays text"
+    return ""
+
+
+def _converted(text: Any, marks: list[str], shown: set[str], separator: str) -> Any:
+    """``marks`` are the decimal marks that suit this column, and ``shown`` those of the others."""
+    values = "\n".join(text.to_numpy())
+    if len(marks) == 1 or len(shown) == 1:
+        mark = marks[0] if len(marks) == 1 else min(shown)
+    # Where the comma marks decimals, it does not also separate cells.
+    elif "," not in values and (separator == "," or "." not in values):
+        mark = "."
+    else:
+        raise ValueError(
+            f"{cell(text, text.str.contains('[.,]'))}, where the mark may be for decimals or for "
+            'thousands. Pass decimal="." or decimal=","'
+        )
+    values = values.translate(str.maketrans(mark, ".", f"{_OTHER[mark]} '’"))
+    numbers = pd.Series(values.split(), text.index, object)
     # pandas' own conversion keeps long integers exact, but may miss a float's last digit.
-    return pd.to_numeric(plain) if plain.str.fullmatch(r"[-+]?\d+").all() else plain.astype(float)
+    return numbers.astype(float) if re.search(r"[^-+\d\n]", values) else pd.to_numeric(numbers)

@@ -1,60 +1,79 @@
-"""The cells of a text file or a workbook, from the header on."""
+"""The cells of a file, from the header on. Plain numbers are parsed, and the rest is text."""
 
 from __future__ import annotations
 
 import csv
 import io
 import re
-import zipfile
-from itertools import islice
+import unicodedata
+import warnings
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from maxentq.logs.files.headers import column_names, find_header, no_header, without_margins
-from maxentq.logs.files.text import decode
+from maxentq.logs.files import headers, limits, workbooks
+from maxentq.logs.files.text import to_utf8
 
-MAX_BYTES = 2 * 10**9
-# The header is looked for in this many rows.
-_TOP = 200
 # A comma may be a decimal mark, so it loses a tie.
 _SEPARATORS = "\t;|,"
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+# Before version 3.1, pandas may miss a float's last digit unless it is asked not to.
+_VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _VERSION < (3, 1) else {}
+_SPACES = re.compile("[\xa0\u202f\u2009]")
 
 
 def read_cells(
-    path: Path, names: list[str], encoding: str | None, remarks: list[str]
+    path: Path, names: list[str], encoding: str | None, decimal: str | None, remarks: list[str]
 ) -> tuple[Any, str]:
-    """The data as text, indexed by the number of each row in the file, and the separator."""
+    """The data, indexed by the number of each row in the file, and the separator.
+
+    The columns in ``names`` are always text.
+    """
     if path.exists() and not path.is_file():
         raise ValueError(f"path must be a file, which {path} is not")
-    _require_small(path.stat().st_size, path)
-    data = path.read_bytes()
-    if data.startswith((_ZIP, _OLD_EXCEL)):
-        grid, separator = _from_excel(data, path, names), ","
+    limits.require_few_bytes(path.stat().st_size)
+    with path.open("rb") as file:
+        is_workbook = file.read(4) in workbooks.SIGNATURES
+    if is_workbook:
+        data, first, width = workbooks.to_csv(path, names)
+        separator, named_width = ",", width
     else:
-        grid, separator = _from_text(decode(data, encoding, remarks), names)
-    grid = grid.fillna("").apply(_tidied)
-    header, body = grid.iloc[0], grid.iloc[1:]
+        data = to_utf8(path.read_bytes(), encoding, remarks)
+        separator, first, named_width, width = _layout(data, names)
+        limits.require_few_cells(data.count(b"\n"), width)
+        data = data.split(b"\n", first)[-1]
+    # Blank lines stand in for the titles, so that pandas counts lines as the file does.
+    data = b"\n" * first + data.rstrip(b"\r\n")
+    header, body = _parsed(data, separator, first, width, names, decimal)
+
+    filled = pd.DataFrame(
+        {i: body[i].astype(bool) if _is_text(body[i]) else body[i].notna() for i in body}
+    )
+    if (spilt := filled.iloc[:, named_width:].any(axis=1)).any():
+        raise ValueError(
+            f"row {spilt.idxmax()} has more cells than the header's {named_width}. "
+            f"A cell that holds {separator!r} must be in quotes"
+        )
     # Files that were joined end to end repeat their header.
-    body = body[body.ne("").any(axis=1) & body.ne(header).any(axis=1)]
-    body = body.loc[:, header.ne("") | body.ne("").any()]
-    body.columns = column_names(header[body.columns].tolist(), names)
-    body = without_margins(body, names, remarks)
+    repeats = body
+    for i, name in enumerate(header):
+        repeats = (
+            repeats[repeats[i].to_numpy() == name] if name else repeats[~filled[i][repeats.index]]
+        )
+    filled.loc[repeats.index] = False
+    kept = [i for i, name in enumerate(header) if name or filled[i].any()]
+    body = body.loc[filled.any(axis=1), kept]
+    body.columns = headers.column_names([header[i] for i in kept], names)
     if body.empty:
         raise ValueError(f"{path} has a header but no rows")
     return body, separator
 
 
-def _require_small(size: int, path: Path) -> None:
-    if size > MAX_BYTES:
-        raise ValueError(f"path {path} holds {size / 1e9:.3g} GB, past the limit of 2 GB")
-
-
-def _from_text(text: str, names: list[str]) -> tuple[Any, str]:
-    """The rows from the header on."""
-    top = [line.rstrip("\n") for line in islice(io.StringIO(text[:1_000_000]), _TOP)]
+def _layout(data: bytes, names: list[str]) -> tuple[str, int, int, int]:
+    """The separator, the number of lines above the header, its width, and the widest row's."""
+    top = data[:1_000_000].decode(errors="ignore").split("\n")[: headers.TOP]
     try:
         # Each line is split alone, so that a stray quote in a title swallows nothing.
         tried = {
@@ -64,77 +83,77 @@ def _from_text(text: str, names: list[str]) -> tuple[Any, str]:
     except csv.Error as error:
         raise ValueError(f"the file is not a table: {error}") from None
     found = {
-        mark: at for mark, rows in tried.items() if (at := find_header(rows, names)) is not None
+        mark: at for mark, rows in tried.items() if (at := headers.find(rows, names)) is not None
     }
     if not found:
-        raise no_header(max(tried.values(), key=lambda rows: sum(map(len, rows))), names)
+        raise headers.not_found(max(tried.values(), key=lambda rows: sum(map(len, rows))), names)
 
     def fit(mark: str) -> tuple[int, int]:
         header, *rest = tried[mark][found[mark] :]
         return (len(header) > 1) * (1 + sum(len(row) >= len(header) for row in rest)), len(header)
 
     separator = max(found, key=fit)
-    first, rows = found[separator], tried[separator]
-    width = len(rows[first])
-    try:
-        grid = pd.read_csv(
-            # Blank lines stand in for the titles, so that pandas counts lines as the file does.
-            io.StringIO("\n" * first + text.split("\n", first)[-1]),
-            sep=separator,
-            names=range(max(map(len, rows[first:]))),
-            dtype=str,
-            na_filter=False,
-            skipinitialspace=True,
-            skip_blank_lines=False,
-        )
-    except pd.errors.ParserError as error:
-        raise ValueError(f"the file's rows do not match its header. {error}".strip()) from None
-    grid.index += 1
-    spilt = grid.iloc[:, width:].fillna("").ne("").any(axis=1)
-    if spilt.any():
-        raise ValueError(
-            f"row {spilt.idxmax()} has more cells than the header's {width}. "
-            f"A cell that holds {separator!r} must be in quotes"
-        )
-    return grid.iloc[first:], separator
+    widths = [len(row) for row in tried[separator][found[separator] :]]
+    return separator, found[separator], widths[0], max(widths)
 
 
-def _from_excel(data: bytes, path: Path, names: list[str]) -> Any:
-    """The rows from the header on, of the one sheet that has the header."""
-    try:
-        if data.startswith(_ZIP):
-            with zipfile.ZipFile(io.BytesIO(data)) as archive:
-                _require_small(sum(member.file_size for member in archive.infolist()), path)
-        sheets = pd.read_excel(io.BytesIO(data), None, header=None, dtype=object, na_filter=False)
-    except (ImportError, MemoryError):
-        raise
-    except Exception as error:  # each of pandas' engines has errors of its own
-        raise ValueError(f"cannot read {path} as an Excel workbook: {error}") from error
-    grids = {name: sheet.map(_as_text) for name, sheet in sheets.items()}
-    tops = {name: grid.head(_TOP).to_numpy().tolist() for name, grid in grids.items()}
-    found = {
-        name: at for name, rows in tops.items() if (at := find_header(rows, names)) is not None
-    }
-    if not found:
-        raise no_header([row for rows in tops.values() for row in rows], names)
-    if len(found) > 1:
-        raise ValueError(
-            f"the sheets {', '.join(map(repr, found))} each hold such a table. Save the one you "
-            "want as a file of its own, or use pandas.read_excel with sheet_name="
-        )
-    [(name, first)] = found.items()
-    return grids[name].set_axis(grids[name].index + 1).iloc[first:]
+def _parsed(
+    data: bytes, separator: str, first: int, width: int, names: list[str], decimal: str | None
+) -> tuple[list[str], Any]:
+    """The header and the rows below it. A column that pandas may have misread is read as text."""
+
+    def read(as_text: Any, skip: int, rows: int | None = None) -> Any:
+        try:
+            with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
+                return pd.read_csv(
+                    io.BytesIO(data),
+                    sep=separator,
+                    names=range(width),
+                    skiprows=skip,
+                    nrows=rows,
+                    dtype=dict.fromkeys(as_text, object),
+                    keep_default_na=False,
+                    na_values=[""],
+                    skipinitialspace=True,
+                    skip_blank_lines=False,
+                    **_EXACT_FLOATS,
+                )
+        except pd.errors.ParserError as error:
+            raise ValueError(f"the file's rows do not match its header. {error}".strip()) from None
+
+    header = _tidied(read(range(width), first, 1).iloc[0]).tolist()
+    wanted = set(map(headers.key, names))
+    as_text = [i for i, name in enumerate(header) if headers.key(name) in wanted]
+    body = read(as_text, first + 1)
+    if doubtful := [i for i in body if i not in as_text and _may_be_misread(body[i], decimal)]:
+        del body
+        body = read(as_text + doubtful, first + 1)
+    body.index = pd.RangeIndex(first + 2, first + 2 + len(body))
+    for i in body:
+        if _is_text(body[i]):
+            body[i] = _tidied(body[i])
+    return header, body
 
 
-def _as_text(cell: Any) -> str:
-    if pd.isna(cell):
-        return ""
-    # A fourth decimal keeps a number such as 1.234 from looking like thousands.
-    return re.sub(r"(\.\d{3})$", r"\g<1>0", str(cell)) if isinstance(cell, float) else str(cell)
+def _is_text(column: Any) -> bool:
+    return column.dtype.kind not in "iuf"
+
+
+def _may_be_misread(column: Any, decimal: str | None) -> bool:
+    """pandas takes 1.200 for a fraction, True for 1, and integers beside a blank for floats."""
+    if column.dtype.kind != "f":
+        return _is_text(column) and pd.api.types.infer_dtype(column) != "string"
+    sizes = np.abs(column.dropna().to_numpy())
+    fractions = sizes[sizes != np.floor(sizes)]
+    thousands = (fractions > 1) & (fractions < 1000) & (fractions == fractions.round(3))
+    return bool(len(sizes) and (decimal == "," or thousands.all()))
 
 
 def _tidied(column: Any) -> Any:
-    text = column.astype(str)
-    if not "".join(text.tolist()).isascii():
-        text = text.str.normalize("NFC").str.replace("[\xa0\u202f\u2009]", " ", regex=True)
-    return text.str.strip()
+    cells = [
+        cell.strip()
+        if cell.isascii()
+        else _SPACES.sub(" ", unicodedata.normalize("NFC", cell)).strip()
+        for cell in column.to_numpy(object, na_value="")
+    ]
+    return pd.Series(cells, column.index, object)

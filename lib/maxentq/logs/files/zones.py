@@ -42,16 +42,17 @@ def zoned(clock: Any, part: Any, zone: dt.tzinfo | None, first: Any, remarks: li
     offsets = {text: _offset(text) for text in part["zone"].unique()}
     if zone is None:
         distinct = set(offsets.values())
-        zone = dt.timezone(distinct.pop()) if len(distinct) == 1 else dt.UTC
-    universal = clock - pd.to_timedelta(part["zone"].map(offsets)).dt.as_unit("s")
+        zone = dt.timezone(dt.timedelta(seconds=distinct.pop())) if len(distinct) == 1 else dt.UTC
+    universal = clock - part["zone"].map(offsets).to_numpy("int64").astype("m8[s]")
     return universal.dt.tz_localize("UTC").dt.tz_convert(zone)
 
 
-def _offset(text: str) -> dt.timedelta:
+def _offset(text: str) -> int:
+    """The seconds by which a zone such as +05:30 is ahead of UTC."""
     match = re.search(r"([-+])(\d\d?):?(\d\d)?$", text)
     if match is None:
-        return dt.timedelta()
-    return int(f"{match[1]}1") * dt.timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
+        return 0
+    return int(f"{match[1]}1") * (3600 * int(match[2]) + 60 * int(match[3] or 0))
 
 
 def _both_ways(clock: Any, part: Any, zone: dt.tzinfo) -> tuple[Any, Any]:
@@ -71,10 +72,18 @@ def _by_abbreviation(clock: Any, part: Any, zone: dt.tzinfo | None) -> Any:
         problem = "whose zone is an abbreviation with no fixed meaning. Name it with timezone="
         raise fault(part, ~part["zone"].isin(["Z", "UTC", "GMT"]), problem)
     early, late = _both_ways(clock, part, zone)
-    chosen = early.where(early.dt.strftime("%Z") == part["zone"], late)
-    if (wrong := chosen.dt.strftime("%Z") != part["zone"]).any():
+    stated = part["zone"].to_numpy()
+    fits_early, fits_late = (_abbreviations(times) == stated for times in (early, late))
+    if (wrong := ~(fits_early | fits_late)).any():
         raise fault(part, wrong, f"but {zone} did not use that abbreviation then. Check timezone")
-    return chosen
+    return early.where(fits_early, late)
+
+
+def _abbreviations(times: Any) -> Any:
+    """The zone's name at each time. It is looked up once for each day and offset."""
+    wall = times.dt.tz_localize(None)
+    alike = times.groupby([wall.dt.normalize(), wall - times.dt.tz_convert(None)])
+    return alike.ngroup().map(dict(enumerate(alike.first().dt.strftime("%Z"))))
 
 
 def _localised(clock: Any, part: Any, zone: dt.tzinfo, first: Any, remarks: list[str]) -> Any:
@@ -89,14 +98,26 @@ def _localised(clock: Any, part: Any, zone: dt.tzinfo, first: Any, remarks: list
             where = fault(part, twice & possible, "which came twice as the clocks went back")
             remarks.append(f"{where}. Such times were taken to follow the row's first time closely")
         return early.where(possible, late)
-    # In a log that is in order, the hour is passed for the second time once it has stepped back.
-    stepped = (twice & (clock.diff() < pd.Timedelta(0))).groupby(clock.dt.date).cumsum() > 0
-    chosen = late.where(stepped, early)
-    if chosen.is_monotonic_increasing and stepped[twice].groupby(clock.dt.date).any().all():
+    oldest_first = slice(None, None, 1 if clock.iloc[0] <= clock.iloc[-1] else -1)
+    nights = clock[twice].iloc[oldest_first].groupby(clock[twice].dt.normalize())
+    second = pd.concat([_second_pass(night, clock) for _, night in nights])
+    chosen = late.where(second.reindex(clock.index, fill_value=False), early)
+    settled = second.groupby(clock[twice].dt.normalize()).any().all()
+    if settled and chosen.iloc[oldest_first].is_monotonic_increasing:
         return chosen
     raise fault(
         part,
         twice,
         f"which came twice in {zone} as the clocks went back, and the order of the rows does not "
-        "show which is meant. Write its offset in every row, or leave out timezone and that night",
+        "show which is meant. Sort them as they happened, or write the offset in every row",
     )
+
+
+def _second_pass(night: Any, clock: Any) -> Any:
+    """Which of one night's repeated times, in the order of the log, follow the change."""
+    stepped_back = (night.diff() < pd.Timedelta(0)).cummax()
+    # Hourly rows never step back. The repeated hour has twice as many rows as its neighbour.
+    beside = [clock.eq(night.iloc[0] + pd.Timedelta(hours=side)).sum() for side in (-1, 1)]
+    if night.nunique() == 1 and len(night) == 2 * max(beside):
+        return stepped_back | (np.arange(len(night)) >= max(beside))
+    return stepped_back
