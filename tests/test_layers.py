@@ -12,7 +12,7 @@ import maxentq
 PACKAGE = Path(maxentq.__file__).parent
 BELOW = {
     "distributions": set(),
-    "moments": {"distributions", "solver"},
+    "moments": {"distributions"},
     "solver": {"distributions", "moments"},
     "queues": {"distributions", "moments", "solver"},
     "exact": {"distributions"},
@@ -39,7 +39,7 @@ def test_a_layer_imports_only_those_below_it(layer):
         if (path.parent, name[0]) != (PACKAGE / "logs" / "files", "pandas")
     ]
     ours = {name[1] for name in names if name[0] == "maxentq"}
-    assert ours <= BELOW[layer] | {layer, "errors", "_arguments", "_released"}
+    assert ours <= BELOW[layer] | {layer, "errors", "_arguments", "_numerics", "_released"}
     assert {name[0] for name in names} - sys.stdlib_module_names <= {"maxentq", "numpy", "scipy"}
 
 

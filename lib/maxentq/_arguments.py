@@ -1,40 +1,20 @@
 """Turn what people pass into floats and arrays, or say which argument is wrong and why."""
 
-import functools
 import math
 import numbers
 import reprlib
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
-_Call = TypeVar("_Call", bound=Callable[..., Any])
 
 MAX_STATES = 10**7
 MAX_CONSTRAINTS = 64
 MAX_CELLS = 10**8  # states × constraints
 MAX_CUSTOMERS = 10**8
 MAX_INTEGER = 2**53  # past this, floats skip integers
-
-
-def formerly(**names: str) -> Callable[[_Call], _Call]:
-    """Let a function take released keywords under their present names: ``formerly(k="order")``."""
-
-    def decorate(function: _Call) -> _Call:
-        @functools.wraps(function)
-        def call(*args: Any, **keywords: Any) -> Any:
-            for old in names.keys() & keywords.keys():
-                if names[old] in keywords:
-                    raise TypeError(f"{old} is another name for {names[old]}: give only one")
-                keywords[names[old]] = keywords.pop(old)
-            return function(*args, **keywords)
-
-        return cast(_Call, call)
-
-    return decorate
 
 
 def _not_numbers(name: str, value: object, place: str = "") -> TypeError:

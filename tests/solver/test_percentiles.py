@@ -66,6 +66,34 @@ def test_a_percentile_in_a_gap_of_the_prior_is_where_the_mass_stops():
     assert law.ppf(0.5) == 3
 
 
+@pytest.mark.parametrize(
+    "given",
+    [
+        {0.5: 0, 0.66: 1, 0.75: 1, 0.99: 1},
+        {0.5: 0, 0.66: 0, 0.75: 3},
+        {0.5: 200, 0.66: 200, 0.99: 250},
+        {0: 3, 0.5: 4, 0.9: 4, 0.95: 9, 0.99: 60, 1: 60},
+        {0: 2, 0.5: 2, 0.9: 3, 0.95: 3, 1: 7},
+        {0: 5, 0.5: 5, 1: 5},
+    ],
+)
+def test_tied_percentiles_of_whole_numbers_are_given_back(given):
+    dist = mq.maxent(mq.Integers(0, 284), percentiles=given)
+    levels = [level for level in given if level > 0]
+    assert list(dist.ppf(levels)) == [given[level] for level in levels]
+
+
+def test_between_tied_percentiles_the_masses_are_level():
+    dist = mq.maxent(mq.Integers(0, 284), percentiles={0.5: 0, 0.66: 1, 0.75: 1, 0.99: 1})
+    assert_allclose(dist.pmf([0, 1, 2, 284]), [0.5, 0.49, 0.01 / 283, 0.01 / 283], rtol=1e-8)
+
+
+def test_a_minimum_and_a_maximum_cut_the_support():
+    dist = mq.maxent(mq.Reals(), percentiles={0: 2, 0.5: 10, 0.99: 50, 1: 200})
+    assert dist.support() == (2, 200)
+    assert_allclose(dist.pdf([1, 5, 20, 99, 201]), [0, 0.5 / 8, 0.49 / 40, 0.01 / 150, 0])
+
+
 def test_between_percentiles_the_density_is_flat():
     law = mq.maxent(mq.Reals(0, 10), percentiles={0.9: 4, 0.5: 1})
     assert_allclose(law.pdf([0.5, 2, 7]), [0.5, 0.4 / 3, 0.1 / 6], rtol=1e-10)
@@ -81,11 +109,13 @@ def test_the_law_can_be_pickled_with_its_percentiles_and_its_prior():
 @pytest.mark.parametrize(
     ("support", "moments", "given", "error", "message"),
     [
-        (mq.Reals(), [1], {99: 3}, ValueError, r"percentiles \(0\.99 for the 99th\) must be below"),
+        (mq.Reals(), [1], {99: 3}, ValueError, r"percentiles \(0\.99 for the 99th\) must be at mo"),
         (mq.Reals(), [1], [0.5, 3], TypeError, "percentiles must map levels to values"),
         (mq.Reals(), [1], {0.5: math.nan}, ValueError, r"percentiles\[0\.5\] must be finite"),
         (mq.Integers(), [1], {0.5: 1.5}, ValueError, r"percentiles\[0\.5\] must be a whole"),
         (mq.Reals(), [1], {0.5: 3, 0.9: 2}, mq.InfeasibleError, "must rise with their levels"),
+        (mq.Reals(), [1], {0.5: 2, 0.9: 2}, mq.InfeasibleError, "if the values are rounded"),
+        (mq.Reals(0, 5), [], {0: 1, 1: 7}, mq.InfeasibleError, "from 1 to 7, outside Reals"),
         (mq.Reals(0, 5), [], {0.5: 7}, mq.InfeasibleError, r"P\(X ≤ 7\) is at least 1, and 0\.5"),
         (mq.Reals(), [1], {0.5: 10}, mq.InfeasibleError, r"P\(X ≤ 10\) is at least 0\.9,"),
         (mq.Reals(), [], {0.5: 10}, mq.NoMaximumError, "Give a mean"),

@@ -18,19 +18,19 @@ _MAX_PANELS = 20_000
 _DEGREE = 16
 
 
-def mass(law: Any, left: Any, right: Any) -> Any:
+def mass(dist: Any, left: Any, right: Any) -> Any:
     """Return P(left < X <= right), from the side on which the subtraction keeps its digits."""
-    above = law.sf(left)
+    above = dist.sf(left)
     return np.maximum(
-        np.where(above < 0.5, above - law.sf(right), law.cdf(right) - law.cdf(left)), 0
+        np.where(above < 0.5, above - dist.sf(right), dist.cdf(right) - dist.cdf(left)), 0
     )
 
 
-def outwards(law: Any, f: Callable[[Floats], Floats], low: Any, high: Any, piece: Piece) -> Any:
+def outwards(dist: Any, f: Callable[[Floats], Floats], low: Any, high: Any, piece: Piece) -> Any:
     """Sum `f` over the mass in (low, high], in pieces that double until the rest is negligible."""
-    share = mass(law, low, high)
-    start = np.clip(law.median(), low, high)
-    spread = law.isf(np.maximum(law.sf(law.median()) / 2, 1e-200)) - law.ppf(0.25)
+    share = mass(dist, low, high)
+    start = np.clip(dist.median(), low, high)
+    spread = dist.isf(np.maximum(dist.sf(dist.median()) / 2, 1e-200)) - dist.ppf(0.25)
     total = size = np.zeros(np.shape(start))
     for side, end in ((1, high), (-1, low)):
         near, step = start, np.where(spread > 0, spread, 1.0)
@@ -41,23 +41,23 @@ def outwards(law: Any, f: Callable[[Floats], Floats], low: Any, high: Any, piece
             far = np.where(going, far, near)
             if not np.isfinite(far).all():
                 raise ConvergenceError("the expectation does not settle: it may be infinite")
-            part, part_size = piece(law, f, np.minimum(near, far), np.maximum(near, far), size)
+            part, part_size = piece(dist, f, np.minimum(near, far), np.maximum(near, far), size)
             total, size, near = total + part, size + part_size, far
             if not np.isfinite(size).all():
                 raise ConvergenceError(
                     "func is not finite at a value that the distribution can take"
                 )
-            rest = mass(law, np.minimum(far, end), np.maximum(far, end))
+            rest = mass(dist, np.minimum(far, end), np.maximum(far, end))
             faded = (rest < _TOLERANCE * share) & (part_size < _TOLERANCE * size)
-            if np.any(going & np.isinf(end) & (rest == 0) & _still_large(law, f, far, size)):
+            if np.any(going & np.isinf(end) & (rest == 0) & _tail_may_matter(dist, f, far, size)):
                 raise ConvergenceError("the expectation does not settle: it may be infinite")
             going = going & (rest > 0) & ~faded
     return total
 
 
-def _still_large(law: Any, f: Callable[[Floats], Floats], x: Any, size: Any) -> Any:
+def _tail_may_matter(dist: Any, f: Callable[[Floats], Floats], x: Any, size: Any) -> Any:
     """Whether `f` is so large here that a tail which has underflowed could matter."""
-    log_density = law.logpmf(x) if hasattr(law, "logpmf") else law.logpdf(x)
+    log_density = dist.logpmf(x) if hasattr(dist, "logpmf") else dist.logpdf(x)
     lost = np.isfinite(log_density) & (log_density < -500)
     if not np.any(lost):
         return lost
@@ -67,15 +67,15 @@ def _still_large(law: Any, f: Callable[[Floats], Floats], x: Any, size: Any) -> 
 
 
 def by_sum(
-    law: Any, f: Callable[[Floats], Floats], left: Any, right: Any, _: Any
+    dist: Any, f: Callable[[Floats], Floats], left: Any, right: Any, _: Any
 ) -> tuple[Any, Any]:
     """Add up every integer in the piece."""
     count = np.max(right - left)
     if count * np.size(left) > MAX_STATES:
         raise ConvergenceError(f"the expectation needs more than the limit of {MAX_STATES:,} terms")
     points = left + np.arange(1, count + 1).reshape(-1, *[1] * np.ndim(left))
-    masses = np.where(points <= right, law.pmf(points), 0)
-    terms = masses * np.where(masses > 0, f(np.where(masses > 0, points, law.median())), 0)
+    masses = np.where(points <= right, dist.pmf(points), 0)
+    terms = masses * np.where(masses > 0, f(np.where(masses > 0, points, dist.median())), 0)
     return terms.sum(axis=0), np.abs(terms).sum(axis=0)
 
 
@@ -90,7 +90,7 @@ def _clenshaw_curtis(degree: int) -> tuple[Floats, Floats]:
 
 
 def by_quadrature(
-    law: Any, f: Callable[[Floats], Floats], left: Any, right: Any, known: Any
+    dist: Any, f: Callable[[Floats], Floats], left: Any, right: Any, known: Any
 ) -> tuple[Any, Any]:
     """Halve panels until the error is small beside the sum, `known` being its size so far.
 
@@ -102,7 +102,7 @@ def by_quadrature(
     while left.size:
         if (panels := panels + left.size) > _MAX_PANELS:
             raise ConvergenceError(f"func is too rough to integrate on {_MAX_PANELS} panels")
-        masses = mass(law, left, right)
+        masses = mass(dist, left, right)
         left, right, masses = left[masses > 0], right[masses > 0], masses[masses > 0]
         points = np.clip(
             left[:, None] + np.outer(right - left, nodes),
@@ -112,7 +112,7 @@ def by_quadrature(
         values = f(points)
         if not np.isfinite(values).all():
             return np.inf, np.inf
-        density = np.clip(law.pdf(points) * (right - left)[:, None] / masses[:, None], 1e-30, 1e30)
+        density = np.clip(dist.pdf(points) * (right - left)[:, None] / masses[:, None], 1e-30, 1e30)
         found = density @ weights
         means = (density * values) @ weights / found
         coarse = (density * (values - means[:, None]))[:, ::2] @ _clenshaw_curtis(_DEGREE // 2)[1]

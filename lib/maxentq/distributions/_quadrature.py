@@ -1,4 +1,4 @@
-"""The Gauss-Legendre rule on panels, and the entropy of a long law on the integers."""
+"""The Gauss-Legendre rule on panels, and the entropy of a long distribution on the integers."""
 
 from collections.abc import Callable
 from functools import cache
@@ -27,7 +27,7 @@ def gauss(left: Floats, right: Floats, points: int = 20) -> tuple[Floats, Floats
 def entropy_of_counts(
     log_pmf: Function, low: int, smooth_from: int, cuts: Floats | tuple[()] = ()
 ) -> float:
-    """The entropy of a law on the integers whose formula is smooth from ``smooth_from`` on.
+    """The entropy of a discrete distribution whose formula is smooth from ``smooth_from`` on.
 
     The tail may be too long to add up, so it is integrated (Euler-Maclaurin), in panels that are
     also divided at `cuts`.

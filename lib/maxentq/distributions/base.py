@@ -12,14 +12,14 @@ from maxentq._arguments import (
     MAX_CUSTOMERS,
     Floats,
     flag,
-    formerly,
     generator,
     integer,
     integers,
     real,
     reals,
 )
-from maxentq.distributions import _expectation, _far_tail
+from maxentq._released import formerly
+from maxentq.distributions import _expectation, _log_tail
 
 # A float for scalar arguments and an array otherwise, as with a NumPy function.
 Values: TypeAlias = Any
@@ -360,10 +360,10 @@ class Discrete(Distribution):
         return np.floor(low / 2 + high / 2)
 
     def _logcdf(self, x: Floats) -> Values:
-        return _far_tail.log_sum(self.logpmf, x, self.support()[0] - 1.0)
+        return _log_tail.log_tail_sum(self.logpmf, x, self.support()[0] - 1.0)
 
     def _logsf(self, x: Floats) -> Values:
-        return _far_tail.log_sum(self.logpmf, x + 1, self.support()[1] + 1.0)
+        return _log_tail.log_tail_sum(self.logpmf, x + 1, self.support()[1] + 1.0)
 
     def _partial_mean(self, f: Callable[[Any], Any], low: float, high: float) -> Values:
         first, last = self.support()
@@ -409,10 +409,10 @@ class Continuous(Distribution):
 
     def _logcdf(self, x: Floats) -> Values:
         low = self.support()[0]
-        return np.logaddexp(np.log(self.cdf(low)), _far_tail.log_integral(self.logpdf, x, low))
+        return np.logaddexp(np.log(self.cdf(low)), _log_tail.log_integral(self.logpdf, x, low))
 
     def _logsf(self, x: Floats) -> Values:
-        return _far_tail.log_integral(self.logpdf, x, self.support()[1])
+        return _log_tail.log_integral(self.logpdf, x, self.support()[1])
 
     def _partial_mean(self, f: Callable[[Any], Any], low: float, high: float) -> Values:
         # As in SciPy, the function need only take one number at a time.

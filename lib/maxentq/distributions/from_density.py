@@ -1,4 +1,4 @@
-r"""A law of time that is known only by a formula for its density.
+r"""A distribution of time that is known only by a formula for its density.
 
 The formula is asked once. In :math:`u = \ln t`, the logarithm of a smooth density is smooth even
 where the density has a pole at 0, so a few polynomial panels hold it to about ten digits, from
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from maxentq._arguments import Floats
+from maxentq._numerics import log_sum
 from maxentq.distributions._quadrature import gauss
 from maxentq.distributions.base import Continuous, Values
 from maxentq.errors import ConvergenceError
@@ -30,13 +31,6 @@ _BEFORE, _WIDTH = 36.0, 3.0  # how far below u = 0 the first panels start, and t
 _ACCURACY = 1e-10
 _MOST_PANELS = 5000
 _BLOCK = 2**14
-
-
-def log_sum(logs: Floats) -> Values:
-    """Return SciPy's `logsumexp` along the last axis, at a fraction of its overhead."""
-    top = logs.max(axis=-1, initial=-1e300)
-    with np.errstate(divide="ignore"):
-        return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
 
 
 def log_integral(log_function: Callable[[Floats], Floats], low: Floats, high: Floats) -> Floats:
@@ -82,10 +76,10 @@ def _panels(log_density: Callable[[Floats], Floats]) -> tuple[Floats, Floats]:
 
 
 class FromDensity(Continuous):
-    """The law of a time whose density is proportional to ``exp(log_density)``.
+    """The distribution of a time whose density is proportional to ``exp(log_density)``.
 
     The time should be of order 1. Its density must be smooth and positive, with a tail that
-    falls at least exponentially. The function is not kept, so the law can be pickled.
+    falls at least exponentially. The function is not kept, so the distribution can be pickled.
     """
 
     def __init__(self, log_density: Callable[[Floats], Floats]) -> None:

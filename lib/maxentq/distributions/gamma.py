@@ -1,4 +1,4 @@
-"""The gamma law, of which the exponential is the case with shape 1."""
+"""The gamma distribution, of which the exponential is the case with shape 1."""
 
 import math
 

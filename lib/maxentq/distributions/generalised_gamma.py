@@ -1,4 +1,4 @@
-"""The generalised gamma law: a gamma variable raised to a power."""
+"""The generalised gamma distribution: a gamma variable raised to a power."""
 
 import math
 from typing import Self
@@ -10,7 +10,8 @@ from maxentq._arguments import Floats, real
 from maxentq.distributions._stirling import log_gamma_density
 from maxentq.distributions.base import Continuous, Values
 
-# At these shapes the law is all but its two limits, a power law on an interval and the lognormal.
+# At these shapes the distribution is all but its two limits, a power law on an interval and the
+# lognormal.
 _SHAPES = (1e-2, 1e4)
 
 
@@ -21,10 +22,11 @@ def _log_moment(order: int, shape: float, power: float) -> float:
 
 
 class GeneralisedGamma(Continuous):
-    """The law of a multiple of ``G**power``, where G is a gamma variable with this shape.
+    """The distribution of a multiple of ``G**power``, where G is a gamma variable with this shape.
 
     It has the largest entropy for given means of ``ln X`` and ``X**(1 / power)``. Power 1 is the
-    gamma law, shape 1 is the Weibull law, and a large shape is close to the lognormal law.
+    gamma distribution, shape 1 is the Weibull distribution, and a large shape is close to the
+    lognormal distribution.
     """
 
     def __init__(self, shape: float, power: float, mean: float) -> None:
@@ -37,7 +39,7 @@ class GeneralisedGamma(Continuous):
 
     @classmethod
     def matching(cls, mean: float, second: float, third: float) -> Self:
-        """Return the law with this mean, and these moments of X / mean.
+        """Return the distribution with this mean, and these moments of X / mean.
 
         If the third is out of the family's reach, the nearest one is taken.
         """
@@ -87,7 +89,7 @@ class GeneralisedGamma(Continuous):
         safe = np.where(x > 0, x, self._mean)
         inside = log_gamma_density(self.shape, self._standard(safe)) - np.log(safe)
         # Near 0 the density is a power of x. A rounding error in its exponent must not turn the
-        # exponential law's density there into 0 or infinity.
+        # exponential distribution's density there into 0 or infinity.
         exponent = self.shape / self.power - 1
         at_zero = self.shape * math.log(self.shape) - math.lgamma(self.shape) - self.centre
         if abs(exponent) > 1e-9:

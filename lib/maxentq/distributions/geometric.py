@@ -1,4 +1,4 @@
-"""The geometric law, truncated or not, in a form that stays accurate at and beside ratio 1."""
+"""The geometric distribution, truncated or not, in a form that is accurate near ratio 1."""
 
 import math
 from typing import Self
@@ -10,11 +10,11 @@ from maxentq._arguments import Floats
 from maxentq.distributions.base import Discrete, Values, plain
 from maxentq.errors import ConvergenceError
 
-# Below this decay every formula here gives the uniform law exactly, so 0 needs no branch.
-_FLAT = 1e-300
+# Below this decay every formula here gives the uniform distribution exactly, so 0 needs no branch.
+_MIN_DECAY = 1e-300
 # Bernoulli numbers B(2k) / (2k)!, the odd Taylor coefficients of 1 / (exp(z) - 1).
 _SERIES = (1 / 12, -1 / 720, 1 / 30240, -1 / 1209600, 1 / 47900160, -691 / 1307674368000)
-# Taking a large array this many laws at a time keeps the intermediate values in the cache.
+# Taking a large array this many distributions at a time keeps the intermediate values in the cache.
 _BLOCK = 2**13
 
 
@@ -29,7 +29,7 @@ def _mean_and_variance(decay: Floats, size: Floats) -> tuple[Floats, Floats]:
     with np.errstate(all="ignore"):
         z = np.stack([decay, decay * size])
         scale = np.stack([np.ones_like(size), size])
-        # Each is an untruncated law's value less a correction of the same form.
+        # Each is an untruncated distribution's value less a correction of the same form.
         inverse = 1 / np.expm1(z)
         mean = np.where(inverse > 0, scale * inverse, 0)
         variance = np.where(inverse > 0, mean * (scale + mean), 0)
@@ -49,8 +49,8 @@ def _mean_and_variance(decay: Floats, size: Floats) -> tuple[Floats, Floats]:
 def _decay_for(mean: Floats, size: Floats) -> Floats:
     """Solve for the decay that gives a mean of at most (size - 1) / 2, by Newton's method.
 
-    The unknown is matched through log(1 + 1 / mean), the decay of the untruncated law. That is
-    close to linear in the decay, and is also a first guess that never falls short.
+    The unknown is matched through log(1 + 1 / mean), the decay of the untruncated distribution.
+    That is close to linear in the decay, and is also a first guess that never falls short.
     """
     empty = mean < 1e-300
     mean = np.where(empty, 0.25, mean)
@@ -63,7 +63,7 @@ def _decay_for(mean: Floats, size: Floats) -> Floats:
         miss = np.abs(reached / mean - 1)
         with np.errstate(over="ignore", invalid="ignore"):
             step = (np.log1p(1 / reached) - goal) * (1 + reached) * (reached / variance)
-        decay = np.where(np.isinf(size), goal, np.maximum(decay - step, _FLAT))
+        decay = np.where(np.isinf(size), goal, np.maximum(decay - step, _MIN_DECAY))
         # Convergence is quadratic, so the step just taken has left only rounding.
         if np.all(miss < 1e-9):
             return np.where(empty, np.inf, np.where(2 * mean == size - 1, 0, decay))
@@ -82,7 +82,7 @@ def _shifted(moments: list[float], by: float) -> list[float]:
 
 
 def _moments(log_ratio: float, size: float, order: int) -> list[float]:
-    """Return the moments of the law on 0, ..., size - 1, adding only positive terms."""
+    """Return the moments of the distribution on 0, ..., size - 1, adding only positive terms."""
     if size == 1:
         return [1.0] + [0.0] * order
     if math.isinf(size):
@@ -90,12 +90,13 @@ def _moments(log_ratio: float, size: float, order: int) -> list[float]:
         for k in range(1, order + 1):
             moments.append(mean * sum(math.comb(k, i) * moments[i] for i in range(k)))
         return moments
-    # The law is a mixture of two shorter ones: equal halves, or the last point and the rest.
+    # The distribution is a mixture of two shorter ones: equal halves, or the last point and the
+    # rest.
     cut = size - 1 if size % 2 else size / 2
     first = _moments(log_ratio, cut, order)
     second = _shifted(_moments(log_ratio, 1, order) if size % 2 else first, cut)
-    law = Geometric(log_ratio, 0, size - 1)
-    below, above = law.cdf(cut - 1), law.sf(cut - 1)
+    dist = Geometric(log_ratio, 0, size - 1)
+    below, above = dist.cdf(cut - 1), dist.sf(cut - 1)
     return [
         (below * a if below else 0) + (above * b if above else 0)
         for a, b in zip(first, second, strict=True)
@@ -103,7 +104,7 @@ def _moments(log_ratio: float, size: float, order: int) -> list[float]:
 
 
 class Geometric(Discrete):
-    """The law proportional to ``exp(log_ratio * n)`` on n = `low`, ..., `high`.
+    """The distribution proportional to ``exp(log_ratio * n)`` on n = `low`, ..., `high`.
 
     The parameters broadcast. An infinite `log_ratio` puts all the mass on one end.
     """
@@ -122,11 +123,11 @@ class Geometric(Discrete):
         self._rising = slope > 0
         self._peak = np.where(self._rising, last, first)
         self._size = np.where(np.isinf(slope), 1, last - first + 1)
-        self._decay = np.where(np.isinf(slope), 1, np.maximum(np.abs(slope), _FLAT))
+        self._decay = np.where(np.isinf(slope), 1, np.maximum(np.abs(slope), _MIN_DECAY))
 
     @classmethod
     def with_mean(cls, mean: ArrayLike, low: ArrayLike = 0, high: ArrayLike = math.inf) -> Self:
-        """Return the geometric law with this mean, which must lie between the ends."""
+        """Return the geometric distribution with this mean, which must lie between the ends."""
         target, first, last = np.broadcast_arrays(
             *(np.asarray(value, dtype=float) for value in (mean, low, high))
         )

@@ -1,4 +1,4 @@
-r"""The M/G/1 wait for a service law that is too rough for polynomials, such as a sample.
+r"""The M/G/1 wait for a service distribution that is too rough for polynomials, such as a sample.
 
 A wait is a geometric number of residual service times, so its density is proportional to
 :math:`f + f * f + \dots`, where :math:`f(y) = \lambda P(S > y)`. The first term is taken as it is,
@@ -63,7 +63,7 @@ def _cell_moments(places: Floats, masses: Floats) -> Floats:
     return moments
 
 
-def _shared(moments: Floats, points: int, cells: slice, back: int = 0) -> Floats:
+def _assign_to_lattice(moments: Floats, points: int, cells: slice, back: int = 0) -> Floats:
     """Share each cell's mass among some lattice points, so that as many moments are kept."""
     weights = np.linalg.inv(np.vander(np.arange(points) - back, increasing=True).T)
     f, index = np.zeros(moments.shape[1] + points), np.arange(moments.shape[1])[cells] - back
@@ -72,7 +72,7 @@ def _shared(moments: Floats, points: int, cells: slice, back: int = 0) -> Floats
     return f[: _CELLS + _MARGIN]
 
 
-def _repeated(f: Floats) -> Floats:
+def _convolution_series(f: Floats) -> Floats:
     """Return f * f + f * f * f + ... An FFT would lose the small values beside the large."""
     # Each round doubles the known length of 1 + f + f * f + ...
     total = np.array([1 / (1 - f[0])])
@@ -83,12 +83,15 @@ def _repeated(f: Floats) -> Floats:
     return np.asarray(total - f)
 
 
-def _later_terms(places: Floats, masses: Floats, wanted: Floats) -> Floats:
+def _convolution_series_at(places: Floats, masses: Floats, wanted: Floats) -> Floats:
     """Return the density of f * f + f * f * f + ... where wanted, for masses at these places."""
     # Cubics are right to about ten digits where the lattice resolves the density. Elsewhere they
     # ring, and only straight lines are safe.
     moments = _cell_moments(places, masses)
-    later = _repeated(_shared(moments, 4, np.s_[:1]) + _shared(moments, 4, np.s_[1:], back=1))
+    later = _convolution_series(
+        _assign_to_lattice(moments, 4, np.s_[:1])
+        + _assign_to_lattice(moments, 4, np.s_[1:], back=1)
+    )
     used = later[max(int(wanted.min()), _MARGIN) :]
     if np.all(np.abs(np.diff(used, 2)) <= _RESOLVED * used[1:-1]):
         # The jump of f at 0 spoils the first few points, so they are bridged.
@@ -98,8 +101,10 @@ def _later_terms(places: Floats, masses: Floats, wanted: Floats) -> Floats:
     # Two points keep the mean of a mass but add variance. That would pile up over the many short
     # terms of a long wait, so those get a third.
     short = _CELLS // _COARSER**2
-    f = _shared(moments, 3, np.s_[:short]) + _shared(moments, 2, np.s_[short:])
-    later = np.maximum(_repeated(f), 0)
+    f = _assign_to_lattice(moments, 3, np.s_[:short]) + _assign_to_lattice(
+        moments, 2, np.s_[short:]
+    )
+    later = np.maximum(_convolution_series(f), 0)
     later[0] = 0  # No sum of two terms can be 0.
     return np.asarray(np.interp(wanted, np.arange(later.size), later))
 
@@ -126,7 +131,9 @@ class LatticeWait(PositiveWait):
         for start, end in zip(starts, ends, strict=True):
             step = end / _CELLS
             known, here = at < end + 2 * _MARGIN * step, (times >= start) & (times <= end)
-            later[here] = _later_terms(at[known] / step, tilted[known], times[here] / step) / step
+            later[here] = (
+                _convolution_series_at(at[known] / step, tilted[known], times[here] / step) / step
+            )
 
         with np.errstate(divide="ignore"):
             logs = np.logaddexp(

@@ -12,7 +12,7 @@ from maxentq.distributions.base import Continuous, Discrete, Values, plain
 
 
 class Piecewise(Discrete):
-    """A mixture of discrete laws on separate ranges, such as idle, in between and full.
+    """A mixture of discrete distributions on separate ranges, such as idle, in between and full.
 
     The weights are normalised. They broadcast against each other and against the pieces.
     """

@@ -1,4 +1,4 @@
-"""What every law of an M/G/1 wait takes from the service time: its moments."""
+"""What every distribution of an M/G/1 wait takes from the service time: its moments."""
 
 import math
 from typing import Protocol

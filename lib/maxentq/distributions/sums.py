@@ -22,7 +22,7 @@ _NEGLIGIBLE = 30 + STEEPEST
 
 
 class Rescaled(Continuous):
-    """The law of ``unit * time + shift``, where `time` starts at 0 and may have an atom there."""
+    """The distribution of ``unit * time + shift``, where `time` starts at 0, perhaps with an atom."""
 
     def __init__(self, time: Continuous, unit: float, shift: float = 0.0) -> None:
         self._time, self._unit, self._shift = time, unit, shift
@@ -30,23 +30,23 @@ class Rescaled(Continuous):
     def support(self) -> tuple[float, float]:
         return self._shift, self._shift + self._unit * self._time.support()[1]
 
-    def _back(self, x: Floats) -> Floats:
+    def _standardise(self, x: Floats) -> Floats:
         return (x - self._shift) / self._unit
 
     def _logpdf(self, x: Floats) -> Values:
-        return self._time.logpdf(self._back(x)) - math.log(self._unit)
+        return self._time.logpdf(self._standardise(x)) - math.log(self._unit)
 
     def _cdf(self, x: Floats) -> Values:
-        return self._time.cdf(self._back(x))
+        return self._time.cdf(self._standardise(x))
 
     def _sf(self, x: Floats) -> Values:
-        return self._time.sf(self._back(x))
+        return self._time.sf(self._standardise(x))
 
     def _logcdf(self, x: Floats) -> Values:
-        return self._time.logcdf(self._back(x))
+        return self._time.logcdf(self._standardise(x))
 
     def _logsf(self, x: Floats) -> Values:
-        return self._time.logsf(self._back(x))
+        return self._time.logsf(self._standardise(x))
 
     def _ppf(self, q: Floats) -> Values:
         return self._shift + self._unit * self._time.ppf(q)
@@ -70,15 +70,15 @@ class Rescaled(Continuous):
         return self._time.entropy() + self._time.sf(0) * math.log(self._unit)
 
 
-def _landmarks(law: Continuous) -> Floats:
+def _breakpoints(dist: Continuous) -> Floats:
     """Points between which the density is smooth and not too steep."""
-    early = law.ppf(_TAILS)
-    return np.concatenate([early[early > 1e-3 * law.mean()], law.isf(_TAILS)])
+    early = dist.ppf(_TAILS)
+    return np.concatenate([early[early > 1e-3 * dist.mean()], dist.isf(_TAILS)])
 
 
 def _smaller_part(part: Continuous, rest: Continuous) -> Callable[[Floats], Floats]:
     """Return the log density of the sum, counting only the cases in which `part` is the smaller."""
-    own, other = _landmarks(part), _landmarks(rest)
+    own, other = _breakpoints(part), _breakpoints(rest)
 
     def log_density(t: Floats) -> Floats:
         first, half = t[:, None] * _SHARES[0], t[:, None] / 2
@@ -106,7 +106,7 @@ def _smaller_part(part: Continuous, rest: Continuous) -> Callable[[Floats], Floa
 
 
 def _log_convolution(first: Continuous, second: Continuous) -> Callable[[Floats], Floats]:
-    if all(isinstance(law, Gamma) and law.mean() == law.std() for law in (first, second)):
+    if all(isinstance(dist, Gamma) and dist.mean() == dist.std() for dist in (first, second)):
         slow, fast = sorted([1 / first.mean(), 1 / second.mean()])
         factor = math.log(slow) + math.log(fast)
         return lambda t: factor + np.log(t * scipy.special.exprel((slow - fast) * t)) - slow * t
@@ -127,13 +127,13 @@ class Time(NamedTuple):
         atom, rest = scipy.special.expit([-log_odds, log_odds]).tolist()
         return cls(atom, rest, positive)
 
-    def law(self) -> Continuous:
+    def dist(self) -> Continuous:
         """Return its distribution."""
         return WithAtom(self.atom, self.positive, busy=self.rest)
 
 
 def total(first: Time, second: Time) -> Continuous:
-    """Return the law of the sum of two independent times."""
+    """Return the distribution of the sum of two independent times."""
     ways = [
         (first.rest * second.atom, first.positive.logpdf),
         (first.atom * second.rest, second.positive.logpdf),

@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
-from maxentq.distributions._arrival_time import log_average
+from maxentq.distributions._poisson_mixture import log_average
 from maxentq.distributions._quadrature import Function, entropy_of_counts
 from maxentq.distributions.base import SMALLEST, Continuous, Discrete, Values
 from maxentq.distributions.positive_wait import wait_moments

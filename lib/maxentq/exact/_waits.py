@@ -8,7 +8,7 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
-from maxentq.distributions._far_tail import log_integral
+from maxentq.distributions._log_tail import log_integral
 from maxentq.distributions._quadrature import gauss
 from maxentq.distributions.base import SMALLEST, Values
 from maxentq.distributions.positive_wait import PositiveWait

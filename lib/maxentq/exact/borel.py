@@ -5,7 +5,8 @@ import math
 import numpy as np
 import scipy
 
-from maxentq._arguments import Floats, formerly, real
+from maxentq._arguments import Floats, real
+from maxentq._released import formerly
 from maxentq.distributions._stirling import stirling_error
 from maxentq.distributions.base import Values
 from maxentq.exact._numerics import stable_load

@@ -1,4 +1,4 @@
-"""Find the non-negative polynomial of least expectation. Its zeros are an extreme law's atoms.
+"""Find the non-negative polynomial of least expectation. Its zeros are the extremal atoms.
 
 A polynomial that is non-negative on the support and has all the zeros it can have is a product
 of (t - low), (high - t) and pairs of zeros: a double zero on the reals, or two neighbouring
@@ -22,7 +22,7 @@ from maxentq.moments.polynomials import (
     with_roots,
 )
 from maxentq.moments.sequence import exact
-from maxentq.solver.supports import Support
+from maxentq.moments.supports import Support
 
 _SPARE_DIGITS = 60  # Of a zero's place, once cancellation has taken its share.
 
@@ -65,7 +65,7 @@ class Family:
     def _norm(self, degree: int) -> Fraction:
         return expect(self.orthogonal(degree), self._moments, degree)
 
-    def _places(self, degree: int) -> int:
+    def _working_digits(self, degree: int) -> int:
         """Return enough digits to outlast the cancellation in the norms up to this degree."""
         sizes, lost = [abs(moment) for moment in self._moments], 0
         for k in range(degree + 1):
@@ -81,7 +81,7 @@ class Family:
 
     def gauss_nodes(self, pairs: int) -> list[Fraction]:
         """Return the best places for double zeros, if the leading coefficient is fixed."""
-        with precision(self._places(pairs - 1)):
+        with precision(self._working_digits(pairs - 1)):
             return self._roots(decimals(self.orthogonal(pairs)))
 
     def real_nodes(self, pairs: int, pivot: Fraction) -> tuple[Fraction, list[Fraction]]:
@@ -90,7 +90,7 @@ class Family:
         The answer is the square of the Christoffel-Darboux kernel, Σ pₖ(pivot) pₖ(t) / E[pₖ²].
         """
         if pairs not in self._kernels:
-            places = self._places(pairs)
+            places = self._working_digits(pairs)
             with precision(places):
                 norms = decimals([self._norm(k) for k in range(pairs + 1)])
                 basis = [(decimals(self.orthogonal(k)), norm) for k, norm in enumerate(norms)]
@@ -108,25 +108,25 @@ class Family:
 
     def integer_gauss_nodes(self, pairs: int) -> list[Fraction]:
         """Return the best zeros on the integers, if the leading coefficient is fixed."""
-        return [Fraction(node) for node in self._settle(self.gauss_nodes(pairs), None)]
+        return [Fraction(node) for node in self._coordinate_descent(self.gauss_nodes(pairs), None)]
 
     def integer_nodes(self, pairs: int, pivot: Fraction) -> tuple[Fraction, list[Fraction]]:
         """Return the least expectation and the zeros, if the value at `pivot` is to be 1."""
         _, doubled = self.real_nodes(pairs, pivot)
         guesses = doubled[: len(doubled) // 2]
         guesses += [pivot + 1] * (pairs - len(guesses))  # a real pair may be at infinity
-        nodes = self._settle(guesses, int(pivot))
+        nodes = self._coordinate_descent(guesses, int(pivot))
         polynomial = with_roots([1], nodes)
         total = Fraction(expect(polynomial, self._whole_moments), self._scale)
         mass = total / (value(polynomial, int(pivot)) * value(self.weight, pivot))
         return mass, [Fraction(node) for node in nodes]
 
-    def _settle(self, guesses: Sequence[Fraction], pivot: int | None) -> list[int]:
+    def _coordinate_descent(self, guesses: Sequence[Fraction], pivot: int | None) -> list[int]:
         """Move one pair at a time to its best place, until none moves.
 
         This is the dual simplex method with long steps, so the length of the range costs nothing.
-        Each move lowers the expectation. A pair stays put only if the law on these nodes that
-        has the moments gives no negative mass to it, so the end is the optimum.
+        Each move lowers the expectation. A pair stays put only if the distribution on these nodes
+        that has the moments gives no negative mass to it, so the end is the optimum.
         """
         nodes: list[int] = []
         for guess in guesses:

@@ -6,7 +6,8 @@ to an interval, and these conditions are sufficient as well as necessary. On the
 those of Hausdorff, Stieltjes and Hamburger. On the integers a polynomial may also dip below zero
 between neighbours, which narrows the interval.
 
-Inside the interval many laws remain. At an end there is one, and it fixes all the later moments.
+Inside the interval many distributions remain. At an end there is one, and it fixes all the later
+moments.
 """
 
 import math
@@ -20,15 +21,16 @@ from typing import NamedTuple
 from maxentq.moments.extremal import Families, Family
 from maxentq.moments.polynomials import expect, times, value, with_roots
 from maxentq.moments.sequence import Moments, is_ratio, largest_change, looks_exact
-from maxentq.solver.supports import Support
+from maxentq.moments.supports import Support
 
 # A moment outside its interval by this many rounding errors, as a long sum can leave it, is still
 # meant to be at the end.
-_FORGIVEN = 512
-# Rounding below this share of the spacing of atoms cannot be hiding a law of another shape.
-_SHARP = Fraction(1, 10**10)
-# The relative accuracy to which the one law at an end must have the later rounded moments.
-_DETERMINED = Fraction(1, 10**10)
+_BOUNDARY_ULPS = 512
+# Rounding below this share of the spacing of atoms cannot be hiding a distribution of another
+# shape.
+_ATOM_TOLERANCE = Fraction(1, 10**10)
+# The relative accuracy to which the one distribution at an end must have the later rounded moments.
+_MOMENT_TOLERANCE = Fraction(1, 10**10)
 # Rounding is worth a warning if it leaves fewer than four digits of a moment's distance from the
 # end of its interval, unless it is below `VISIBLE` in units of the standard deviation.
 _FEW_DIGITS = Fraction(1, 10**4)
@@ -65,7 +67,9 @@ class Edge:
     @property
     def is_sharp(self) -> bool:
         """Whether rounding is too small to hide anything on the scale of the atoms' spacing."""
-        return all(self.error <= _SHARP * (b - a) ** self.order for a, b in pairwise(self.atoms))
+        return all(
+            self.error <= _ATOM_TOLERANCE * (b - a) ** self.order for a, b in pairwise(self.atoms)
+        )
 
     def is_atom(self, point: Fraction) -> bool:
         """Say whether `point` is exactly an atom, which `atoms` may give only to many digits."""
@@ -110,7 +114,7 @@ def _first_edge(support: Support, moments: Moments) -> Position | Violation:
         if not (edges := list(_edges(support, moments, families, order))):
             continue
         edge = min(edges, key=lambda edge: edge.gap)
-        if edge.gap < -_FORGIVEN * edge.error:
+        if edge.gap < -_BOUNDARY_ULPS * edge.error:
             return Violation(moments, order, edge.family.sign * edge.gap)
         if blurred is None and order > 1 and edge.error > _FEW_DIGITS * edge.gap:
             unit = Fraction(max(moments.deviation, support.discrete))
@@ -146,7 +150,7 @@ def _later_violation(moments: Moments, edge: Edge) -> Violation | None:
             expect(polynomial, moments.raw),
             largest_change(polynomial, moments.about, sizes),
         )
-        allowed = _DETERMINED * size + _FORGIVEN * moments.error(polynomial)
+        allowed = _MOMENT_TOLERANCE * size + _BOUNDARY_ULPS * moments.error(polynomial)
         if abs(miss) > (allowed if moments.errors else 0):
             return Violation(moments, order, miss * edge.family.sign, edge)
     return None

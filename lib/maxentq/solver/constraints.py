@@ -10,7 +10,10 @@ from numpy.typing import ArrayLike
 
 from maxentq._arguments import Floats, integer, real
 from maxentq.errors import InfeasibleError
-from maxentq.solver.supports import Support
+from maxentq.moments.supports import Support
+
+# A strict bound has no maximum where it binds, so it is moved inwards by this share of its level.
+_TIE_MARGIN = 1e-6
 
 
 @dataclass(frozen=True, init=False)
@@ -90,26 +93,39 @@ class _AtMost:
         return points <= self.value
 
 
-def read_percentiles(percentiles: Any, support: Support) -> dict[str, Expectation]:
-    """Return the constraint P(X ≤ value) = level for each item, under the name that it goes by."""
+def read_percentiles(percentiles: Any, support: Support) -> tuple[Support, dict[str, Expectation]]:
+    """Return the support between any minimum and maximum, and the constraints by their names."""
     if not hasattr(percentiles, "items"):
         raise TypeError(
             f"percentiles must map levels to values, as {{0.5: 10, 0.99: 1000}} does, "
             f"got {type(percentiles).__name__}"
         )
-    pairs = []
+    values = {}
     for key, given in percentiles.items():
-        level = real("a level of percentiles (0.99 for the 99th)", key, above=0, below=1)
-        value = (integer if support.discrete else real)(f"percentiles[{level!r}]", given)
-        pairs.append((level, value))
-    for (level, value), (higher, other) in pairwise(sorted(pairs)):
-        if other <= value:
+        level = real("a level of percentiles (0.99 for the 99th)", key, at_least=0, at_most=1)
+        values[level] = (integer if support.discrete else real)(f"percentiles[{level!r}]", given)
+    for (level, value), (higher, other) in pairwise(sorted(values.items())):
+        if other < value or (other == value and not support.discrete):
+            tie = ". A density cannot have a tie: if the values are rounded, use Integers"
             raise InfeasibleError(
-                f"percentiles must rise with their levels, since each says that P(X ≤ value) is "
-                f"its level, but {level!r} has {value:.15g} and {higher!r} has {other:.15g}. "
-                "For a bound on P(X ≤ value), use an Expectation with at_least"
+                f"percentiles must rise with their levels, but {level!r} has {value:.15g} and "
+                f"{higher!r} has {other:.15g}{tie if other == value else ''}"
             )
-    return {
-        f"P(X ≤ {repr(value).removesuffix('.0')})": Expectation(_AtMost(value), equals=level)
-        for level, value in pairs
-    }
+    low, high = values.get(0, support.low), values.get(1, support.high)
+    if not (support.low <= low <= high <= support.high):
+        raise InfeasibleError(f"percentiles run from {low:.15g} to {high:.15g}, outside {support}")
+
+    constraints = {}
+    for value in dict.fromkeys(values.values()):
+        levels = sorted(level for level in values if values[level] == value and level > 0)
+        if levels and levels[-1] < 1:
+            constraints[_event(value)] = Expectation(_AtMost(value), equals=levels[-1])
+        # Tied levels all fall within this value's own mass, so less than the lowest lies below it.
+        if len(levels) > 1 and value > low and value - 1 not in set(values.values()) - {low}:
+            below = Expectation(_AtMost(value - 1), at_most=levels[0] * (1 - _TIE_MARGIN))
+            constraints[f"P(X < {value})"] = below
+    return type(support)(low, high), constraints
+
+
+def _event(value: float) -> str:
+    return f"P(X ≤ {repr(value).removesuffix('.0')})"

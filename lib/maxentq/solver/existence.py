@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY
 from maxentq.moments.polynomials import expect, with_roots
 from maxentq.moments.sequence import rounded
 from maxentq.solver import findings
@@ -32,16 +33,16 @@ from maxentq.solver.solution import TOLERANCE, Solution
 
 # A solution has a moment that it was not given if it is this close, on the scale of its own spread
 # and not of its distance from zero, or within this many of the moment's rounding errors.
-_COINCIDENT, _ROUNDINGS = 1e-10, 4
+_MOMENT_TOLERANCE, _ROUNDINGS = 1e-10, 4
 # Growth is measured at these powers of the distance to the edge of the span, if that is at least
-# `_ROOM` scales away.
-_PROBES, _ROOM = np.linspace(0.5, 0.999, 16), 9
+# `_MIN_PROBE_DISTANCE` scales away.
+_PROBES, _MIN_PROBE_DISTANCE = np.linspace(0.5, 0.999, 16), 9
 # A dominant function grows by this factor more than any other. Over a range shorter than `_LONG`
 # scales a constant term can pass for growth, so more is asked.
 _MARGIN, _SHORT_MARGIN, _LONG = 1.3, 2, 1e8
 # Mass is escaping if, this many scales out, the outer half of a window still holds more of a
-# constraint than may be missed, and at least `_KEPT` of what it held in the window before.
-_FAR, _KEPT = 1e4, 0.7
+# constraint than may be missed, and at least `_ESCAPING_RATIO` of its share in the window before.
+_FAR, _ESCAPING_RATIO = 1e4, 0.7
 
 
 class Open(NamedTuple):
@@ -52,7 +53,7 @@ class Open(NamedTuple):
     start: Exponent | None = None
 
 
-class _Link(NamedTuple):
+class _Subproblem(NamedTuple):
     """A problem, and the constraint that it adds to the one before it in the chain."""
 
     layout: Layout
@@ -77,18 +78,18 @@ def examine(problem: Problem) -> Open | Solution | Failure:
     return verdict
 
 
-def _chain(problem: Problem) -> list[_Link]:
+def _chain(problem: Problem) -> list[_Subproblem]:
     """Take off the dominant constraint, or else the highest moment, for as long as there is one.
 
     A moment that is not dominant may add nothing but rounding to those before it, and the problem
     without it is then far better conditioned.
     """
-    links: list[_Link] = []
+    links: list[_Subproblem] = []
     while not links or links[0].added is not None:
         layout, order = lay_out(problem), len(problem.moments)
         link = _dominant(layout)
         if link.added is None and order > 1 and (problem.only_moments or problem.moments.errors):
-            link = _Link(layout, order)
+            link = _Subproblem(layout, order)
         links.insert(0, link)
         if isinstance(link.added, str):
             problem = problem.without(link.added)
@@ -97,7 +98,7 @@ def _chain(problem: Problem) -> list[_Link]:
     return links
 
 
-def _judge(link: _Link, smaller: Solution | Failure | None) -> Open | Solution | Failure:
+def _judge(link: _Subproblem, smaller: Solution | Failure | None) -> Open | Solution | Failure:
     """Decide one problem, given what became of the one before it."""
     layout, added, escapes = link
     problem = layout.problem
@@ -112,9 +113,12 @@ def _judge(link: _Link, smaller: Solution | Failure | None) -> Open | Solution |
         start = smaller.exponent if escapes and not problem.constraints else None
         return Open(layout, bool(escapes) or problem.support.bounded, start)
     if added is not None and escapes and isinstance(smaller, findings.NoMaximum):
-        # Its multiplier must be free to take a sign that makes the tail decay at every end.
-        limits = problem.constraints[added].limits if isinstance(added, str) else (0, 0)
-        if len(escapes) == 2 or math.isinf(limits[1 in escapes]):
+        # The smaller problem's mass spreads without end, so only the added constraint can hold it.
+        # It cannot if far mass may raise it and it has no upper limit, or lower it and it has no
+        # lower limit, or do both, so that the two ends cancel. A moment has both limits.
+        least, most = problem.constraints[added].limits if isinstance(added, str) else (0, 0)
+        opposing_limit = most if 1 in escapes else least
+        if len(escapes) == 2 or math.isinf(opposing_limit):
             return findings.Unconfined(added)
     return Open(layout, problem.support.bounded or problem.only_moments)
 
@@ -136,7 +140,7 @@ def _compare(
 
         value, size = solution.expect(function)
         limit = min(max(value, constraint.limits[0]), constraint.limits[1])
-        residual = 0 if value == limit else abs(value - limit) / max(size, 1e-300)
+        residual = 0 if value == limit else abs(value - limit) / max(size, TINY)
         return limit, limit if residual <= NEGLIGIBLE else value, residual
     # The moments before it agree, so the central moment differs by as much as the given one.
     moments, unit = problem.moments, solution.layout.scale
@@ -146,8 +150,8 @@ def _compare(
         return asked, value, math.inf
     central = with_roots([1 / scale], [Fraction(moments.mean)] * name)
     miss = expect(central, moments.raw) - Fraction(value)
-    residual = abs(rounded(miss)) / max(size, abs(rounded(asked / scale)), 1e-300)
-    allowed = _COINCIDENT * size + _ROUNDINGS * rounded(moments.error(central))
+    residual = abs(rounded(miss)) / max(size, abs(rounded(asked / scale)), TINY)
+    allowed = _MOMENT_TOLERANCE * size + _ROUNDINGS * rounded(moments.error(central))
     if abs(miss) <= allowed and residual <= TOLERANCE:
         return asked, asked, residual
     reached = asked - miss * scale
@@ -162,7 +166,7 @@ def _probe(layout: Layout, side: int) -> tuple[Floats, Floats, Floats] | None:
     problem, far = layout.problem, (layout.span[side] - layout.centre) / layout.scale
     if math.isfinite((problem.support.low, problem.support.high)[side]):
         return None
-    if abs(far) < _ROOM and not problem.only_moments:
+    if abs(far) < _MIN_PROBE_DISTANCE and not problem.only_moments:
         return None
     steps = math.copysign(1, far) * abs(far) ** _PROBES
     points = layout.centre + layout.scale * steps
@@ -181,16 +185,20 @@ def _unbounded(layout: Layout) -> bool:
     return False
 
 
-def _dominant(layout: Layout) -> _Link:
+def _dominant(layout: Layout) -> _Subproblem:
     """Return the constraint that outgrows everything else towards an infinite end, if one does."""
     order = len(layout.problem.moments)
     names: list[Name] = [*layout.problem.constraints, order]
     leaders = []
     for steps, logs, values in filter(None, (_probe(layout, side) for side in (0, 1))):
-        # A logarithm is among the rivals, since entropy is paid for in logarithms of distance.
+        # The rivals are the other functions, the log prior, and ln |x|, since spreading out to x
+        # gains that much entropy. The log prior is measured from the first probe, so that its
+        # arbitrary constant drops out. Four times its first step is added back, so that it does
+        # not seem to grow fast merely because it starts from 0.
         prior = np.abs(logs - logs[0]) + 4 * abs(logs[1] - logs[0])
         rows = np.vstack([values, steps**order, prior, np.log(np.abs(steps))])
         size = np.maximum.accumulate(np.abs(rows), axis=1)
+        # Growth is the ratio of a row's size at the last probe to that at a near one.
         growth = np.nan_to_num(size[:, -1] / size[:, 4], nan=1.0, posinf=1.0)
         best, margin = int(growth.argmax()), _MARGIN if abs(steps[-1]) > _LONG else _SHORT_MARGIN
         sign = int(np.sign(rows[best, -1]))
@@ -198,9 +206,9 @@ def _dominant(layout: Layout) -> _Link:
         if best < len(names) and steady and growth[best] >= margin * np.delete(growth, best).max():
             leaders.append((names[best], sign))
     if not leaders:
-        return _Link(layout)
+        return _Subproblem(layout)
     first = leaders[0][0]
-    return _Link(layout, first, frozenset(sign for name, sign in leaders if name == first))
+    return _Subproblem(layout, first, frozenset(sign for name, sign in leaders if name == first))
 
 
 def explain(verdict: Open, stalled: Stalled) -> Failure:
@@ -211,7 +219,7 @@ def explain(verdict: Open, stalled: Stalled) -> Failure:
     if not verdict.proven and len(stalled.cut_off) >= 2:
         before, share = map(_share_at_cut, stalled.cut_off[-2:])
         distance = layout.radius(stalled.cut_off[-1].grid)
-        if distance >= _FAR * layout.scale and share >= max(_KEPT * before, TOLERANCE):
+        if distance >= _FAR * layout.scale and share >= max(_ESCAPING_RATIO * before, TOLERANCE):
             return findings.Escaping(distance)
     return findings.NotConverged(stalled.residual)
 

@@ -31,12 +31,14 @@ class OutOfReach(Infeasible):
     name: Name
     asked: float
     nearest: float
-    atoms: list[int] | None = None  # Of the one law that has the moments, if there is only one.
+    atoms: list[int] | None = (
+        None  # Of the one distribution that has the moments, if there is only one.
+    )
 
 
 @dataclass(frozen=True)
 class OutsideThePrior(Infeasible):
-    """The one law that has the moments needs a point at which the prior is zero."""
+    """The one distribution that has the moments needs a point at which the prior is zero."""
 
     atoms: list[int]
     point: int
@@ -48,7 +50,7 @@ class NoMaximum(Failure):
 
 @dataclass(frozen=True)
 class OnlyAtoms(NoMaximum):
-    """On the reals, only a law with atoms meets the constraints, and it has no density."""
+    """On the reals, only a distribution with atoms meets the constraints, and it has no density."""
 
     edge: Edge | None = None  # If it is a moment that is at the end of its range.
     point: float | None = None  # If the solution put an atom on one float.

@@ -17,7 +17,7 @@ _ROUNDS = 40  # The hardest problems that are solved at all take about half as m
 _PATIENCE = 40_000
 # Knots that were chosen before the mass was known can cost digits. So above this residual the dual
 # is solved again at the new knots, for as long as that halves it.
-_POLISHED = TOLERANCE / 10
+_TARGET_RESIDUAL = TOLERANCE / 10
 
 
 class Effort(Enum):
@@ -53,7 +53,7 @@ def fit(
         if isinstance(check, OnlyAtoms):
             return check
 
-        improving, least = _POLISHED < check.residual < least / 2, min(least, check.residual)
+        improving, least = _TARGET_RESIDUAL < check.residual < least / 2, min(least, check.residual)
         match check.fault:
             case Fault.NONE if improving:
                 continue

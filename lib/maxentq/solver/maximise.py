@@ -1,4 +1,4 @@
-"""The public call: read the arguments, solve, and return a law or raise."""
+"""The public call: read the arguments, solve, and return a distribution or raise."""
 
 import warnings
 from collections.abc import Iterable, Mapping
@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 
 from maxentq._arguments import MAX_CONSTRAINTS
 from maxentq.moments.sequence import Moments
-from maxentq.solver import laws, refusals
+from maxentq.moments.supports import Integers, Reals, Support, require_support
+from maxentq.solver import refusals, result
 from maxentq.solver.constraints import Expectation, read_percentiles
-from maxentq.solver.feasibility import OnlyLaw
+from maxentq.solver.feasibility import OnlyDistribution
 from maxentq.solver.findings import Failure
-from maxentq.solver.laws import Solved, SolvedContinuous, SolvedDiscrete
 from maxentq.solver.priors import read_prior
 from maxentq.solver.problem import Problem
+from maxentq.solver.result import Solved, SolvedContinuous, SolvedDiscrete
 from maxentq.solver.stages import solve
-from maxentq.solver.supports import Integers, Reals, Support, require_support
 
 
 @overload
@@ -86,7 +86,9 @@ def maxent(
     percentiles : mapping, optional
         Levels and their values, such as ``{0.5: 10, 0.99: 1000}``. Each says that
         :math:`P(X \le \text{value})` is exactly the level, on the integers too, and ``ppf`` gives
-        the value back.
+        the value back. Levels 0 and 1 are a minimum and a maximum, and cut the support. On the
+        integers several levels may share a value: the highest is then met exactly, and less than
+        the lowest lies below that value.
     about : number
         The moments are those of ``X - about``, and the multipliers are for its powers. All else
         still refers to :math:`X`.
@@ -145,7 +147,9 @@ def maxent(
     """
     support = require_support(support)
     named = _named(constraints)
-    named |= {} if percentiles is None else read_percentiles(percentiles, support)
+    if percentiles is not None:
+        support, from_percentiles = read_percentiles(percentiles, support)
+        named |= from_percentiles
     if length_hint(moments) + len(named) > MAX_CONSTRAINTS:
         raise ValueError(
             f"moments and constraints together must number at most the limit of {MAX_CONSTRAINTS}"
@@ -161,9 +165,9 @@ def maxent(
             raise refusals.error_for(problem, found)
         if found.blurred:
             warnings.warn(refusals.lost_digits(problem.moments, found.blurred), stacklevel=2)
-        if isinstance(found, OnlyLaw):
-            return laws.from_atoms(problem, found)
-        return laws.from_solution(problem, found.solution)
+        if isinstance(found, OnlyDistribution):
+            return result.from_atoms(problem, found)
+        return result.from_solution(problem, found.solution)
 
 
 def _named(constraints: Any) -> dict[str, Expectation]:

@@ -10,7 +10,7 @@ import numpy as np
 from maxentq._arguments import Floats
 from maxentq.distributions import WithAtom
 from maxentq.errors import InfeasibleError
-from maxentq.solver.supports import Support
+from maxentq.moments.supports import Support
 
 
 def evaluate(name: str, function: Callable[[Floats], Any], points: Floats) -> Floats:
@@ -51,29 +51,29 @@ def _log_of_weights(function: Callable[[Floats], Any], points: Floats) -> Floats
     return np.log(weights)
 
 
-def _log_of_law(law: Any, method: str, points: Floats) -> Floats:
+def _log_pdf_or_pmf(dist: Any, method: str, points: Floats) -> Floats:
     # SciPy's laws can be pickled, but not all of their bound methods.
-    return evaluate("prior", getattr(law, method), points)
+    return evaluate("prior", getattr(dist, method), points)
 
 
-def _from_distribution(law: Any, support: Support) -> Prior:
+def _from_distribution(dist: Any, support: Support) -> Prior:
     wanted, kind = ("logpmf", "discrete") if support.discrete else ("logpdf", "continuous")
-    if not hasattr(law, wanted):
-        raise TypeError(f"prior must be a {kind} distribution on {support}, got {law!r}")
+    if not hasattr(dist, wanted):
+        raise TypeError(f"prior must be a {kind} distribution on {support}, got {dist!r}")
     try:
-        first, last = law.support()
+        first, last = dist.support()
     except TypeError as error:
         raise TypeError("prior must be frozen: give the distribution its parameters") from error
     if np.ndim(first) or math.isnan(first):
-        raise ValueError(f"prior must be one distribution with valid parameters, got {law!r}")
-    if isinstance(law, WithAtom) and support.low <= 0 and law.cdf(0) > 0:
+        raise ValueError(f"prior must be one distribution with valid parameters, got {dist!r}")
+    if isinstance(dist, WithAtom) and support.low <= 0 and dist.cdf(0) > 0:
         raise ValueError(
             "prior has an atom at 0, which a density cannot keep: pass prior.pdf for the rest"
         )
     low, high = max(support.low, first), min(support.high, last)
     if low > high or (low == high and not support.discrete):
         raise InfeasibleError(f"the prior lives on [{first:g}, {last:g}], outside {support}")
-    return Prior(partial(_log_of_law, law, wanted), type(support)(low, high))
+    return Prior(partial(_log_pdf_or_pmf, dist, wanted), type(support)(low, high))
 
 
 def read_prior(prior: Any, support: Support) -> Prior | None:

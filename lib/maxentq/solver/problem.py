@@ -9,9 +9,9 @@ import numpy as np
 
 from maxentq._arguments import Floats
 from maxentq.moments.sequence import Moments
+from maxentq.moments.supports import Support
 from maxentq.solver.constraints import Expectation
 from maxentq.solver.priors import Prior, evaluate
-from maxentq.solver.supports import Support
 
 
 @dataclass(frozen=True)

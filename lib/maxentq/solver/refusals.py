@@ -8,12 +8,12 @@ from maxentq.errors import ConvergenceError, InfeasibleError, NoMaximumError
 from maxentq.moments.polynomials import decimals, digits, precision
 from maxentq.moments.position import Edge, Position, Violation, locate
 from maxentq.moments.sequence import Moments, is_ratio, rounded
+from maxentq.moments.supports import Support
 from maxentq.solver import findings
 from maxentq.solver.problem import Problem
-from maxentq.solver.supports import Support
 
 _ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
-_WAYS_OUT = (
+_REMEDIES = (
     "Bound the support (upper= for a queue), match another number of moments (another order), "
     "or give a prior with a lighter tail"
 )
@@ -29,7 +29,7 @@ def error_for(problem: Problem, failure: findings.Failure) -> Exception:
         case findings.NoMaximum():
             return NoMaximumError(
                 f"no distribution on {problem.support} has the largest entropy: "
-                f"{_no_maximum(problem, failure)}. {_WAYS_OUT}"
+                f"{_no_maximum(problem, failure)}. {_REMEDIES}"
             )
         case findings.PriorUnderflows((low, high)):
             return ValueError(
@@ -87,7 +87,7 @@ def _about(moments: Moments) -> str:
     return f" (the moments are those of X - {moments.origin:.15g})" if moments.about else ""
 
 
-def _apart(first: Fraction | float, second: Fraction | float) -> tuple[str, str]:
+def _format_distinctly(first: Fraction | float, second: Fraction | float) -> tuple[str, str]:
     """Format two numbers with enough digits to tell them apart, however many that takes."""
     near = [x if isinstance(x, float) else rounded(Fraction(x)) for x in (first, second)]
     for places in range(6, 16):
@@ -101,7 +101,7 @@ def _apart(first: Fraction | float, second: Fraction | float) -> tuple[str, str]
 
 def _violation(support: Support, found: Violation) -> str:
     moments, order, excess, edge = found
-    value, bound = _apart(moments.given[order], moments.given[order] - excess)
+    value, bound = _format_distinctly(moments.given[order], moments.given[order] - excess)
     size, side = ("large", "most") if excess > 0 else ("small", "least")
     if edge:
         return (
@@ -121,7 +121,7 @@ def _violation(support: Support, found: Violation) -> str:
     if order > 2:
         return text
     variance = moments.given[2] - moments.given[1] ** 2
-    value, bound = _apart(variance, variance - excess)
+    value, bound = _format_distinctly(variance, variance - excess)
     if variance < 0:
         return (
             f"{text}. The variance would be negative ({value}). Moments are raw, "
@@ -141,7 +141,7 @@ def _infeasible(problem: Problem, failure: findings.Infeasible) -> str:
         case findings.OutsideThePrior(atoms, point):
             return f"{only} {atoms}, but the prior is zero at {point}"
     assert isinstance(failure, findings.OutOfReach)
-    name, (asked, nearest) = _name(failure.name), _apart(failure.asked, failure.nearest)
+    name, (asked, nearest) = _name(failure.name), _format_distinctly(failure.asked, failure.nearest)
     if failure.atoms:
         return f"{only} {failure.atoms}, and for it {name} is {nearest}, not {asked}"
     first = 1 if len(problem.moments) else next(iter(problem.constraints))
@@ -203,7 +203,7 @@ def _no_maximum(problem: Problem, failure: findings.NoMaximum) -> str:
                 "and no multiplier for it makes every tail decay"
             )
         case findings.Shortfall(name, asked, reached):
-            limit, value = _apart(asked, reached)
+            limit, value = _format_distinctly(asked, reached)
             side = "above" if asked > reached else "below"
             return (
                 f"{_name(name)} must be {limit}, which is {side} "

@@ -16,8 +16,9 @@ from maxentq.solver.problem import Problem
 
 # Half of what is promised, which leaves room for the error of the check itself.
 TOLERANCE = 5e-10
-# A sum that cancels to this share of its terms is zero, as a symmetric law's odd moments are.
-_CANCELLED = 2e-15
+# A sum that cancels to this share of its terms is zero, as a symmetric distribution's odd moments
+# are.
+_CANCELLATION_LIMIT = 2e-15
 
 
 class Solution(NamedTuple):
@@ -86,7 +87,7 @@ class Solution(NamedTuple):
                 diverging.add(math.copysign(math.inf, factor))
         if diverging:
             return sum(diverging), math.inf
-        value = value if abs(value) > _CANCELLED * size else 0
+        value = value if abs(value) > _CANCELLATION_LIMIT * size else 0
         return float(value and value * np.exp(level)), float(size * np.exp(level))
 
     def power(self, order: int, centre: float = 0.0, unit: float = 1.0) -> tuple[float, float]:

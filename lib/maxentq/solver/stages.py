@@ -1,12 +1,13 @@
-"""The whole algorithm. Each stage returns what it found, and none goes back to an earlier one."""
+"""The outline of the algorithm: a quick fit, then feasibility, existence and the full fit."""
 
 import sys
 from typing import NamedTuple
 
+from maxentq._numerics import TINY
 from maxentq.moments.position import VISIBLE, Edge
 from maxentq.solver import existence, feasibility
 from maxentq.solver.discretise.layout import lay_out
-from maxentq.solver.feasibility import Feasible, OnlyLaw
+from maxentq.solver.feasibility import Feasible, OnlyDistribution
 from maxentq.solver.findings import Failure, NotConverged
 from maxentq.solver.fit import Effort, Stalled, fit
 from maxentq.solver.problem import Problem
@@ -14,7 +15,7 @@ from maxentq.solver.solution import TOLERANCE, Solution
 
 # A knot whose log mass is this far below another's may be standing in for a negative mass. Only
 # exact arithmetic can then tell on which side of the boundary the moments are.
-_VANISHING = 25
+_MAX_LOG_MASS_GAP = 25
 
 
 class Answer(NamedTuple):
@@ -24,8 +25,8 @@ class Answer(NamedTuple):
     blurred: Edge | None = None  # Where rounding has taken most of what a moment had to say.
 
 
-def solve(problem: Problem) -> Answer | OnlyLaw | Failure:
-    """Return the law of largest entropy, or the reason that there is none."""
+def solve(problem: Problem) -> Answer | OnlyDistribution | Failure:
+    """Return the distribution of largest entropy, or the reason that there is none."""
     if easy := _early_try(problem):
         return Answer(easy)
 
@@ -56,7 +57,7 @@ def _early_try(problem: Problem) -> Solution | None:
         return None
     if len(moments) >= 2:
         # Raw moments magnify their rounding by this factor for each order.
-        magnified = 1 + 2 * abs(moments.floats[1]) / (moments.deviation or 1e-300)
+        magnified = 1 + 2 * abs(moments.floats[1]) / (moments.deviation or TINY)
         if magnified > (VISIBLE / sys.float_info.epsilon) ** (1 / len(moments)):
             return None
     layout = lay_out(problem)
@@ -67,7 +68,7 @@ def _early_try(problem: Problem) -> Solution | None:
     if not isinstance(found, Solution):
         return None
     heights = found.exponent.heights.tolist()
-    return found if max(heights) - min(heights) < _VANISHING else None
+    return found if max(heights) - min(heights) < _MAX_LOG_MASS_GAP else None
 
 
 def _with_every_moment(problem: Problem, feasible: Feasible, found: Solution) -> Answer | Failure:
@@ -76,7 +77,7 @@ def _with_every_moment(problem: Problem, feasible: Feasible, found: Solution) ->
     for order in range(1, len(moments) + 1):
         if moments.given[: order + 1] != used[: order + 1]:
             value, size = found.power(order, moments.origin)
-            residual = max(abs(value - moments.floats[order]) / max(size, 1e-300), residual)
+            residual = max(abs(value - moments.floats[order]) / max(size, TINY), residual)
     if not residual <= TOLERANCE:
         return NotConverged(residual)
     return Answer(found._replace(residual=residual), feasible.blurred)

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxentq._arguments import Floats
-from maxentq.solver import rough
+from maxentq._numerics import TINY
+from maxentq.solver import nonsmooth
 from maxentq.solver.discretise.grid import Grid
 from maxentq.solver.discretise.integrals import NEGLIGIBLE, Integrals, integrate, refine
 from maxentq.solver.findings import OnlyAtoms
@@ -63,9 +64,11 @@ def verify(candidate: Solution) -> Check | OnlyAtoms:
     if candidate.problem.only_moments:
         return Check(residual)
 
-    if (point := rough.atom(found)) is not None:
+    if (point := nonsmooth.atom(found)) is not None:
         return OnlyAtoms(point=point)
-    if residual <= TOLERANCE and (closer := rough.audit(found, integrand, candidate.layout.centre)):
+    if residual <= TOLERANCE and (
+        closer := nonsmooth.audit(found, integrand, candidate.layout.centre)
+    ):
         return Check(_residual(candidate, integrate(closer, integrand)), Fault.TOO_COARSE, closer)
     return Check(residual)
 
@@ -108,12 +111,12 @@ def _refined(candidate: Solution, found: Integrals, tolerance: float) -> Integra
     def unresolved(finer: Integrals) -> Any:
         mass = finer.sums[-len(candidate.problem.moments) - 1] @ np.exp(finer.level)
         worthwhile = mass < _FAR_OFF or next(passes) < _PASSES
-        return finer.unresolved(tolerance) & (worthwhile and rough.may_be_smooth(finer, found))
+        return finer.unresolved(tolerance) & (worthwhile and nonsmooth.may_be_smooth(finer, found))
 
     finer = refine(found, integrand, unresolved)
-    if rough.may_be_smooth(finer, found):
+    if nonsmooth.may_be_smooth(finer, found):
         return finer
-    return integrate(rough.term_by_term(finer), integrand)
+    return integrate(nonsmooth.term_by_term(finer), integrand)
 
 
 def _residual(candidate: Solution, found: Integrals) -> float:
@@ -128,13 +131,15 @@ def _residual(candidate: Solution, found: Integrals) -> float:
 
 def _miss(candidate: Solution, means: Floats, sizes: Floats) -> float:
     """Return the largest relative miss of a constraint as the caller put it, from its integrals."""
-    problem, sizes = candidate.problem, sizes + 1e-300
+    problem, sizes = candidate.problem, sizes + TINY
     rows, bits = len(problem.moments) + 1, _unit(candidate)
     given = [math.ldexp(m, -bits * k) for k, m in enumerate(problem.moments.floats)]
     misses = np.abs(means[-rows:] - given) / sizes[-rows:]
     if problem.constraints:
         (low, high), means = problem.limits, means[rows:-rows]
-        beyond = np.maximum(low - means, means - high) + rough.doubt_at_jumps(candidate)
+        beyond = np.maximum(low - means, means - high) + nonsmooth.rounding_error_at_jumps(
+            candidate
+        )
         misses = np.append(misses, beyond / sizes[rows:-rows])
     worst = float(misses.max())
     return worst if worst < math.inf else 1.0  # An infinite mean is all of its own miss.

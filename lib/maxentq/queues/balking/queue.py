@@ -44,8 +44,8 @@ class Balking(Discrete):
     UnstableQueueError
         If nobody balks and `rho` is at least `servers`.
     ValueError
-        If the law reaches past :math:`2^{53}` customers, where floats skip integers. An overloaded
-        queue settles near :math:`(\rho / c)^{1 / r}`, which is vast when `r` is small.
+        If the distribution reaches past :math:`2^{53}` customers, where floats skip integers. An
+        overloaded queue settles near :math:`(\rho / c)^{1 / r}`, which is vast when `r` is small.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""The weights of the balking law, and sums of them over ranges of any length.
+"""The weights of the balking distribution, and sums of them over ranges of any length.
 
 The normalising constant has no closed form, and a queue with little balking spreads over billions
 of states. The weights are log-concave, so we sum outwards from the mode until they are negligible:
@@ -20,7 +20,7 @@ _PROBES = 2.0 ** np.arange(2, 54)
 
 
 class TooLongError(ValueError):
-    """The law reaches queue lengths that floats cannot count."""
+    """The distribution reaches queue lengths that floats cannot count."""
 
 
 def log_load(rho: float, servers: int) -> float:
@@ -35,7 +35,7 @@ def log_place(found: Floats, servers: int) -> Floats:
     return np.log(np.maximum(found - servers + 2, 1))
 
 
-def log_factorial_bend(offset: Floats, anchor: float) -> Floats:
+def log_factorial_remainder(offset: Floats, anchor: float) -> Floats:
     """Return ln (anchor + offset)! - ln anchor! - offset ln(anchor + 1), without cancellation."""
     z = anchor + 1
     bend: Floats = scipy.special.gammaln(z + offset) - math.lgamma(z) - offset * math.log(z)
@@ -53,7 +53,7 @@ def _log_term(offset: Floats, anchor: float, log_rate: float, power: float) -> F
         rise = scipy.special.gammaln(anchor + 1 + offset) - scipy.special.gammaln(anchor + 1)
         return np.asarray(offset * log_rate - power * rise)
     slope = log_rate - power * math.log(anchor + 1)
-    return offset * slope - power * log_factorial_bend(offset, anchor)
+    return offset * slope - power * log_factorial_remainder(offset, anchor)
 
 
 @cache
@@ -77,7 +77,7 @@ def _euler_maclaurin() -> tuple[Floats, Floats]:
 
 
 class Weights:
-    """The unnormalised law, with weight 1 at the mode. ``log_load`` is ln(rho / servers)."""
+    """Unnormalised probabilities, which are 1 at the mode. ``log_load`` is ln(rho / servers)."""
 
     def __init__(self, log_load: float, r: float, servers: int) -> None:
         self.log_load, self.r, self.servers = log_load, r, servers
@@ -90,7 +90,8 @@ class Weights:
 
     def log(self, offset: Floats) -> Floats:
         """Return the log weight at ``mode + offset``."""
-        # The law is a Poisson head up to servers - 1, times a one-server law from there on.
+        # The distribution is a Poisson head up to servers - 1, times a one-server distribution from
+        # there on.
         past = self.mode - (self.servers - 1)
         with np.errstate(over="ignore"):
             if self.servers == 1:

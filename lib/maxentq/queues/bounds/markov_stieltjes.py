@@ -2,9 +2,9 @@ r"""The method of Chebyshev, Markov and Stieltjes, behind `maxentq.queues.bounds
 
 A polynomial that lies above the step :math:`1\{t > x\}` all over the support has an expectation
 that the moments fix, and that expectation is an upper bound on :math:`P(X > x)`. The best such
-polynomial touches the step at the atoms of the law that puts the most mass at :math:`x`. Its shape,
-and so the truth of the bound, follows from the pattern of those nodes alone: a misplaced node
-could only widen the band.
+polynomial touches the step at the atoms of the distribution that puts the most mass at :math:`x`.
+Its shape, and so the truth of the bound, follows from the pattern of those nodes alone: a misplaced
+node could only widen the band.
 """
 
 import bisect
@@ -25,7 +25,7 @@ from maxentq.moments.polynomials import (
 )
 from maxentq.moments.position import Edge, Position
 from maxentq.moments.sequence import largest_change
-from maxentq.solver.supports import Support
+from maxentq.moments.supports import Support
 
 # A bound is found to this many decimal places. That is past the smallest float, so the smallest
 # bounds keep their relative accuracy and a bound of 0 comes out as 0.
@@ -37,7 +37,7 @@ _ZERO, _ONE = Decimal(0), Decimal(1)
 
 
 class Band:
-    """The least and the greatest value of P(X > x) over a set of laws."""
+    """The least and the greatest value of P(X > x) over a set of distributions."""
 
     def __init__(self, support: Support, position: Position):
         self._discrete, self._moments = support.discrete, position.moments
@@ -79,7 +79,7 @@ class Band:
         return min(max(_ZERO, best), _ONE)
 
     def _atoms_up_to(self, edge: Edge, x: Fraction) -> int | None:
-        """Count the atoms at or below `x`, if the answer at `x` is that of a single law."""
+        """Count the atoms at or below `x`, if a single distribution gives the answer there."""
         atoms = edge.atoms
         if self._discrete and not edge.is_exact:
             return None
@@ -90,7 +90,7 @@ class Band:
         return nearest + 1 if abs(atoms[nearest] - x) <= reach else None
 
     def _nodes_through(self, order: int, pivot: Fraction) -> list[Fraction]:
-        """Return the nodes of the law with most mass at `pivot`, a double one twice."""
+        """Return the nodes of the distribution with most mass at `pivot`, a double one twice."""
         if (order, pivot) not in self._nodes:
             candidates = []
             for family, pairs in self._families.of_degree(order):

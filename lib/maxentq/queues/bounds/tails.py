@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from maxentq._arguments import MAX_CONSTRAINTS, Floats, reals, vector
 from maxentq.moments.sequence import Moments, exact
+from maxentq.moments.supports import Integers, Reals, require_support
 from maxentq.queues.bounds.markov_stieltjes import PLACES, Band
 from maxentq.solver.refusals import possible
-from maxentq.solver.supports import Integers, Reals, require_support
 
 __all__ = ["quantile_bounds", "tail_bounds"]
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from maxentq.distributions import Distribution, Gamma, Geometric, Piecewise, WithAtom
 from maxentq.errors import ConvergenceError, InfeasibleError, NoMaximumError
+from maxentq.moments.supports import Support
 from maxentq.queues.mg1 import moments as mg1_moments
 from maxentq.solver import Integers, Reals, maxent
 from maxentq.solver.priors import read_prior
-from maxentq.solver.supports import Support
 
 # Moments this close to an exponential law's differ from them only by the rounding of the input.
 _MEMORYLESS = 1e-11

@@ -8,7 +8,7 @@ import scipy
 
 from maxentq._arguments import Floats
 from maxentq.distributions import Continuous, Discrete, WithAtom
-from maxentq.distributions._arrival_time import gamma_cuts, log_average
+from maxentq.distributions._poisson_mixture import gamma_cuts, log_average
 from maxentq.distributions._quadrature import entropy_of_counts
 from maxentq.distributions._stirling import log_gamma_density
 from maxentq.distributions.base import Values

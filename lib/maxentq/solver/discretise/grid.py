@@ -69,15 +69,15 @@ class Grid(NamedTuple):
         edges = np.concatenate([edges[:1], edges[1:][edges[1:] > edges[:-1]]])
         return Grid(edges, self.kind, self.dense)
 
-    def room(self) -> Floats:
-        """Return into how many pieces each panel can be cut, each with room for a rule's nodes."""
+    def max_pieces(self) -> Floats:
+        """Return into how many pieces each panel can be cut, each wide enough for a rule."""
         low, high = self.edges[:-1], self.edges[1:]
         spacing = np.spacing(np.maximum(np.maximum(-low, high), _NEAREST_ZERO))
         return np.asarray(~self.listed(low, high) * (high - low) / (2 * FEWEST_POINTS * spacing))
 
     def divisible(self) -> Any:
         """Return which panels can be cut in four."""
-        return self.room() > 4
+        return self.max_pieces() > 4
 
     def split(self, chosen: Any) -> "Grid":
         """Return the grid with the chosen panels, which must be divisible, cut in four."""

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxentq._arguments import MAX_STATES, Floats
+from maxentq._numerics import TINY
 from maxentq.solver.discretise.grid import Grid, Integrand
 from maxentq.solver.discretise.quadrature import FEWEST_POINTS, every_integer, gauss, lobatto
 
@@ -35,7 +36,7 @@ class Integrals(NamedTuple):
 
     def shares(self, values: Floats) -> Floats:
         """Return the largest share of any function's whole size that `values` make in a panel."""
-        totals = np.maximum(self.sizes @ self.units, 1e-300)
+        totals = np.maximum(self.sizes @ self.units, TINY)
         return np.asarray((values / totals[:, None]).max(axis=0))
 
     def importance(self) -> Floats:

@@ -12,12 +12,12 @@ from maxentq.solver.discretise.quadrature import Points
 from maxentq.solver.discretise.scan import FARTHEST, LARGEST, Features, scan
 from maxentq.solver.problem import Problem
 
-# The first edges, in standard deviations either side of the mean. They resolve a normal law, and
-# reach as far as an exponential tail matters.
+# The first edges, in standard deviations either side of the mean. They resolve a normal
+# distribution, and reach as far as an exponential tail matters.
 _STEPS = np.array([2, 4.5, 8, 13, 22, 38, 64])
 _STEPS = np.concatenate([-_STEPS[::-1], [0], _STEPS])
 # Up to this many integers, visiting every one is as cheap as a rule.
-_FEW = 2048
+_MAX_LISTED_INTEGERS = 2048
 
 
 class Layout(NamedTuple):
@@ -37,7 +37,8 @@ class Layout(NamedTuple):
 
     def ends_in(self, grid: Grid) -> list[FarEnd]:
         """Return the far ends that continue this grid, and are solved for with it."""
-        return [end for end in self.ends if end.power_law and grid.edges[-end.side] == end.edge]
+        outermost = grid.edges[0], grid.edges[-1]  # A side is 0 for the lower end, 1 for the upper.
+        return [end for end in self.ends if end.power_law and outermost[end.side] == end.edge]
 
     def radius(self, grid: Grid) -> float:
         """Return how far the grid reaches from the centre."""
@@ -123,12 +124,12 @@ def _dense_range(problem: Problem, centre: float) -> tuple[float, float]:
     support = problem.support
     if not support.discrete:
         return 0, 0
-    if support.high - support.low < (_FEW if problem.only_moments else MAX_STATES):
+    if support.high - support.low < (_MAX_LISTED_INTEGERS if problem.only_moments else MAX_STATES):
         dense = support.low, support.high + 1
     elif problem.only_moments:
         return 0, 0
     else:
-        low, high = centre // 1 - _FEW // 2, centre // 1 + _FEW // 2
+        low, high = centre // 1 - _MAX_LISTED_INTEGERS // 2, centre // 1 + _MAX_LISTED_INTEGERS // 2
         dense = max(low, support.low), min(high, support.high + 1)
     count = len(problem.moments) + len(problem.constraints)
     if (dense[1] - dense[0]) * count > MAX_CELLS:

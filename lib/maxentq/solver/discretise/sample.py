@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY
 from maxentq.solver.discretise.grid import Grid
 from maxentq.solver.discretise.layout import Layout
 from maxentq.solver.discretise.quadrature import Rule, gauss
@@ -27,7 +28,7 @@ class Sample(NamedTuple):
         """Return masses that stand in for the solution until there is one."""
         distance = (self.points - self.centre) / (2 * self.scale)
         masses = (1 + distance * distance) ** -(len(self.problem.moments) + 1)
-        masses = masses * np.exp(-self.depths) + 1e-300
+        masses = masses * np.exp(-self.depths) + TINY
         return np.asarray(masses / masses.sum())
 
 

@@ -10,10 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY, log_sum
 from maxentq.solver.discretise.sample import Sample
 from maxentq.solver.dual.exponent import Exponent, choose_knots, lagrange
 from maxentq.solver.dual.interior import approach
-from maxentq.solver.dual.newton import log_sum, minimise
+from maxentq.solver.dual.newton import minimise
 
 _PASSED = 1e-12  # A bound that is passed by a smaller share is met, but for rounding.
 _NO_LIMITS = np.empty(0)
@@ -87,7 +88,7 @@ def _active_set(
         if (found := _with_equalities(sample, start, rows, targets, active, limits)) is None:
             return None
         start, masses = found
-        means, sizes = sample.values @ masses, np.abs(sample.values) @ masses + 1e-300
+        means, sizes = sample.values @ masses, np.abs(sample.values) @ masses + TINY
         excess = np.where(active, 0, np.maximum(low - means, means - high) / sizes)
         pull = np.where(low < high, side * start.multipliers * sizes, 0)
         if pull.min() < 0:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY
 from maxentq.moments.sequence import rounded
 from maxentq.solver.discretise.sample import Sample
 from maxentq.solver.dual.exponent import Exponent, lagrange
@@ -60,7 +61,7 @@ def approach(sample: Sample, start: Exponent) -> Exponent:
         dual[:count] += np.log(x[:count]) - sample.logs
 
         absolute = np.abs(matrix)
-        sizes = absolute @ x + 1e-300
+        sizes = absolute @ x + TINY
         barrier = ((1 / sizes) @ absolute * x)[:count] @ np.minimum(z + np.abs(dual), 1)[:count]
         if max(np.abs(primal / sizes).max(), x @ z) < _CLOSE and barrier < _BARRIER_LEFT:
             break
@@ -115,7 +116,7 @@ def _capped(sample: Sample) -> Floats:
     for order, moment in enumerate(moments[1:], start=1):
         size = max(size, abs(rounded(moment)) ** (1 / order))
         masses = np.minimum(masses, (size / distance) ** order)
-    masses = (masses + np.full(distance.size, 1e-300)) / distance.size
+    masses = (masses + np.full(distance.size, TINY)) / distance.size
     for row, most in zip(sample.values, sample.problem.limits[1], strict=True):
         if most > 0 and row.min() >= 0:
             # An indicator has only one size, and is left as it is.

@@ -2,20 +2,20 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY
 
 _STEPS = 30  # A problem that needs more is left to the interior-point method.
 _SOLVED = 1e-14
 # Rounding can stop the residual from falling further. Below this it is still an answer.
 _ACCEPTED = 2e-10
 # The linear model's error is half the square of its lag, so below this it is rounding.
-_CAUGHT_UP = 1e-7
+_CATCH_UP_TOLERANCE = 1e-7
 # A point starts to matter when it has this share, as a log, of an even part of the Hessian.
-_MATTERS = -4
+_LOG_MASS_CUTOFF = -4
 # The inverse of a Gram matrix loses this factor in accuracy at most, and a step needs few digits.
 _WORST_CONDITION = 1e9
 # A direction with a smaller share of the largest singular value is a repeated constraint.
@@ -44,12 +44,6 @@ def gram_solver(rows: Floats, weights: Floats) -> Callable[[Floats], Floats]:
     return lambda right: half.T @ (half @ right)
 
 
-def log_sum(logs: Floats) -> Any:
-    """Return ln Σ exp(logs) along the last axis, in a twentieth of the time that SciPy takes."""
-    top = logs.max(axis=-1)
-    return top + np.log(np.exp(logs - top[..., None]).sum(axis=-1))
-
-
 def minimise(rows: Floats, targets: Floats, logs: Floats) -> tuple[Floats, Floats] | None:
     """Find θ for which the masses exp(logs - θ·rows) give rows·masses = targets.
 
@@ -63,7 +57,7 @@ def minimise(rows: Floats, targets: Floats, logs: Floats) -> tuple[Floats, Float
     """
     theta = np.zeros(targets.size)
     masses, squares = np.exp(logs), rows * rows
-    threshold = _MATTERS - np.log(logs.size / (squares @ masses + 1e-300) @ squares)
+    threshold = _LOG_MASS_CUTOFF - np.log(logs.size / (squares @ masses + TINY) @ squares)
     np.minimum(threshold, 0, out=threshold)
     del squares
     lag, previous = 0.0, math.inf
@@ -71,8 +65,8 @@ def minimise(rows: Floats, targets: Floats, logs: Floats) -> tuple[Floats, Float
     logs, anchor, linear = logs.copy(), logs.copy(), masses.copy()
     for _ in range(_STEPS):
         excess = rows.dot(linear) - targets
-        if lag < _CAUGHT_UP:
-            residual = float((np.abs(excess) / (np.abs(rows) @ linear + 1e-300)).max())
+        if lag < _CATCH_UP_TOLERANCE:
+            residual = float((np.abs(excess) / (np.abs(rows) @ linear + TINY)).max())
             # After a step that was to square the residual, or one that failed to halve it, only
             # rounding is left.
             rounding = previous / 2 < residual or (

@@ -10,15 +10,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY
 from maxentq.moments.position import Edge, Violation, locate
 from maxentq.moments.sequence import Moments
+from maxentq.moments.supports import Support
 from maxentq.solver import findings
 from maxentq.solver.discretise.layout import lay_out
 from maxentq.solver.feasibility.programs import restrict
 from maxentq.solver.problem import Problem
 from maxentq.solver.refusals import possible
 from maxentq.solver.solution import TOLERANCE
-from maxentq.solver.supports import Support
 
 _ROUNDING = 1e-14  # An atom that adds a smaller share to every moment is not meant.
 
@@ -31,7 +32,7 @@ class Feasible(NamedTuple):
     blurred: Edge | None  # Where rounding has taken most of what a moment had to say.
 
 
-class OnlyLaw(NamedTuple):
+class OnlyDistribution(NamedTuple):
     """One distribution on the integers meets the constraints, so it is the answer."""
 
     edge: Edge
@@ -41,17 +42,18 @@ class OnlyLaw(NamedTuple):
     blurred: Edge | None
 
 
-def examine(problem: Problem) -> Feasible | OnlyLaw | findings.Failure:
+def examine(problem: Problem) -> Feasible | OnlyDistribution | findings.Failure:
     """Say whether no distribution, one, or many meet the constraints."""
     position = locate(problem.support, problem.moments)
     if isinstance(position, Violation):
         return findings.ImpossibleMoments(position)
     moments, edge, blurred = position
-    # Where rounding may hide a wider law we solve for that one, unless even its width is lost.
+    # Where rounding may hide a wider distribution we solve for that one, unless even its width is
+    # lost.
     if edge and (edge.order <= 2 or edge.is_sharp):
         if not problem.support.discrete:
             return findings.OnlyAtoms(edge)
-        if only := _only_law(problem, edge, blurred):
+        if only := _only_distribution(problem, edge, blurred):
             return only
     problem = replace(problem, moments=moments)
     if problem.only_moments:
@@ -64,9 +66,9 @@ def examine(problem: Problem) -> Feasible | OnlyLaw | findings.Failure:
     return Feasible(found, blurred) if isinstance(found, Problem) else found
 
 
-def _only_law(
+def _only_distribution(
     problem: Problem, edge: Edge, blurred: Edge | None
-) -> OnlyLaw | findings.Failure | None:
+) -> OnlyDistribution | findings.Failure | None:
     """Put masses on the atoms of an edge, and see whether they meet the other constraints too.
 
     Returns None if they miss a later moment, which then tells of masses that rounding has hidden.
@@ -83,12 +85,12 @@ def _only_law(
     rows, given = np.concatenate([powers, values]), moments.floats[1:]
     means = rows @ masses
     asked = means.clip(*np.concatenate([[given, given], problem.limits], axis=1))
-    misses = np.abs(means - asked) / (np.abs(rows) @ masses + 1e-300)
+    misses = np.abs(means - asked) / (np.abs(rows) @ masses + TINY)
     if misses[: len(moments)].max() > TOLERANCE:
         return None
     if misses[worst := int(misses.argmax())] > TOLERANCE:
         return findings.OutOfReach(problem.names[worst], asked[worst], means[worst], listed)
-    return OnlyLaw(edge, atoms, masses, float(misses.max()), blurred)
+    return OnlyDistribution(edge, atoms, masses, float(misses.max()), blurred)
 
 
 def check_moments(support: Support, moments: Any, name: str = "moments") -> int | None:

@@ -15,6 +15,7 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY
 from maxentq.moments.sequence import rounded
 from maxentq.solver import findings
 from maxentq.solver.discretise.layout import lay_out
@@ -49,7 +50,7 @@ class Certificate:
         """Return the combination, relative to the size of its terms."""
         used = rows[: self.weights.size]
         size = self.terms + np.abs(self.weights) @ np.abs(used)
-        return np.asarray((self.constant + self.weights @ used) / (size + 1e-300))
+        return np.asarray((self.constant + self.weights @ used) / (size + TINY))
 
     def __call__(self, points: Floats) -> Any:
         """Return which points are its zeros, and so may have mass."""
@@ -107,9 +108,9 @@ def _tight_limits(sample: Sample, rows: Floats) -> Iterator[tuple[int, int, floa
     limits = _limits(sample)
     middle = np.where(np.isfinite(limits[0]), limits[0], limits[1])
     sizes = np.abs(rows - middle[:, None]) @ sample.rough_masses()
-    # A rare event, or a nearly certain one, is measured against the little room that it leaves.
-    room = np.minimum(middle - rows.min(axis=1), rows.max(axis=1) - middle)
-    sizes = np.where(room > 0, np.minimum(sizes, 2 * room), sizes)
+    # A rare event, or a nearly certain one, is measured against the little slack that it leaves.
+    slack = np.minimum(middle - rows.min(axis=1), rows.max(axis=1) - middle)
+    sizes = np.where(slack > 0, np.minimum(sizes, 2 * slack), sizes)
     sizes[~(sizes > 0)] = 1
     order = np.argsort(sample.points, kind="stable")
     chosen = np.r_[order[:: order.size // _AT_ONCE + 1], order[-1], rows.argmin(1), rows.argmax(1)]
@@ -125,7 +126,7 @@ def _tight_limits(sample: Sample, rows: Floats) -> Iterator[tuple[int, int, floa
                 yield row, 2 * side - 1, sizes[row], reach
                 break
             # Look more closely beside the atoms, and wherever the certificate is negative.
-            closer, values = _beside(sample.problem, points, points[reach.masses > 0])
+            closer, values = _points_near_atoms(sample.problem, points, points[reach.masses > 0])
             worst, last = np.argsort(heights)[:_BROUGHT_IN], reach.shortfall
             points = np.concatenate([points, closer, sample.points[worst]])
             columns = np.hstack([columns, _rows(sample, closer, values), rows[:, worst]])
@@ -133,7 +134,7 @@ def _tight_limits(sample: Sample, rows: Floats) -> Iterator[tuple[int, int, floa
             return  # A later program would rest on this one, which has not settled.
 
 
-def _beside(problem: Problem, points: Floats, atoms: Floats) -> tuple[Floats, Floats]:
+def _points_near_atoms(problem: Problem, points: Floats, atoms: Floats) -> tuple[Floats, Floats]:
     """Return new points between each atom's neighbours, and the constraints' functions there."""
     points = np.unique(points)
     left, right = (points.take(np.searchsorted(points, atoms) + i, mode="clip") for i in (-1, 1))

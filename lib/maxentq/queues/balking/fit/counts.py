@@ -9,13 +9,14 @@ from typing import Any, Literal
 import numpy as np
 
 from maxentq._arguments import MAX_STATES, Floats, flag, integer, integers, real, vector
-from maxentq.queues.balking.fit._cells import Cells, Misfit, pooling_edges
-from maxentq.queues.balking.fit._result import BalkingFit, Evidence, Pearson, load_to_rho
-from maxentq.queues.balking.fit._search import Criterion, UnidentifiedError, minimise
+from maxentq._numerics import TINY
+from maxentq.queues.balking.fit.pooling import Cells, Misfit, pooling_edges
+from maxentq.queues.balking.fit.profile import Criterion, UnidentifiedError, minimise
+from maxentq.queues.balking.fit.result import BalkingFit, Evidence, Pearson, load_to_rho
 from maxentq.queues.balking.queue import Balking
 
-_PAPERS_LEAST = 0.05  # Arizono and Takemoto pool the states with a smaller probability
-_LEAST_EXPECTED = 5  # the usual smallest expected count for Pearson's test
+_MIN_PROBABILITY = 0.05  # Arizono and Takemoto pool the states with a smaller probability
+_MIN_EXPECTED_COUNT = 5  # the usual smallest expected count for Pearson's test
 
 
 def _read(counts: Any) -> tuple[Floats, Floats]:
@@ -67,21 +68,21 @@ def estimate(misfit: Criterion, rho: float | None, servers: int) -> tuple[float,
 def _pearson(
     cells: Cells, edges: Floats, fitted: tuple[float, float], servers: int, rho_known: bool
 ) -> Pearson:
-    law, observed = Balking(*fitted, servers=servers), cells.tally(edges)
-    expected = -np.diff(law.sf(np.append(edges - 1, math.inf))) * observed.sum()
+    dist, observed = Balking(*fitted, servers=servers), cells.tally(edges)
+    expected = -np.diff(dist.sf(np.append(edges - 1, math.inf))) * observed.sum()
     with np.errstate(over="ignore"):
-        statistic = np.sum((observed - expected) ** 2 / np.maximum(expected, 1e-300))
-    return Pearson(float(statistic), edges.size - 1 - (not rho_known) - (law.r > 0))
+        statistic = np.sum((observed - expected) ** 2 / np.maximum(expected, TINY))
+    return Pearson(float(statistic), edges.size - 1 - (not rho_known) - (dist.r > 0))
 
 
 def goodness_of_fit(
     cells: Cells, tail: float, rho: float | None, fitted: tuple[float, float], servers: int
 ) -> Pearson:
     """Return Pearson's statistic on cells that each expect five observations."""
-    law = Balking(*fitted, servers=servers)
-    edges = pooling_edges(law, _LEAST_EXPECTED / cells.counts.sum(), tail, absorb=False)
-    # The statistic has its chi-square law only if the parameters are fitted to these same cells.
-    # If the pooled cells have no best fit, the fit to all the data stands.
+    dist = Balking(*fitted, servers=servers)
+    edges = pooling_edges(dist, _MIN_EXPECTED_COUNT / cells.counts.sum(), tail, absorb=False)
+    # The statistic has its chi-square distribution only if the parameters are fitted to these same
+    # cells. If the pooled cells have no best fit, the fit to all the data stands.
     with suppress(ValueError):
         fitted = estimate(Misfit(cells.pooled(edges), rho, servers), rho, servers)
     return _pearson(cells, edges, fitted, servers, rho is not None)
@@ -89,7 +90,7 @@ def goodness_of_fit(
 
 def _minimum_chi_square(cells: Cells, tail: float, rho: float | None, pilot: Balking) -> BalkingFit:
     servers = pilot.servers
-    rules = [(_PAPERS_LEAST, True), (_LEAST_EXPECTED / cells.counts.sum(), False)]
+    rules = [(_MIN_PROBABILITY, True), (_MIN_EXPECTED_COUNT / cells.counts.sum(), False)]
     for least, absorb in rules:
         edges = pooling_edges(pilot, least, tail, absorb=absorb)
         # Balking first shows at servers + 1, so the pooling must leave that apart from less.
@@ -156,11 +157,11 @@ def fit_balking(
     Notes
     -----
     The chi-square method pools as the paper's Table 1 does: states with a probability below 0.05
-    join the nearest state that reaches it. The paper takes these probabilities from the true law,
-    and we from the maximum-likelihood one. If single states that likely hold less than half of the
-    mass, 20 equally likely runs of states are used. If the pooling would hide r, cells need only
-    expect five observations. The interval uses the same cells as the estimate, and so does the
-    p-value given at least 100 observations.
+    join the nearest state that reaches it. The paper takes these probabilities from the true
+    distribution, and we from the maximum-likelihood one. If single states that likely hold less
+    than half of the mass, 20 equally likely runs of states are used. If the pooling would hide r,
+    cells need only expect five observations. The interval uses the same cells as the estimate, and
+    so does the p-value given at least 100 observations.
 
     The likelihood method does not pool. Only its test of fit does, into cells that expect five
     observations, to which the parameters are fitted again.

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import Floats, integers, vector
-from maxentq.queues.balking.fit._cells import Cells, Misfit
-from maxentq.queues.balking.fit._events import EventMisfit
-from maxentq.queues.balking.fit._readings import ReadingMisfit
-from maxentq.queues.balking.fit._result import BalkingFit, Evidence, Pearson
-from maxentq.queues.balking.fit._search import UnidentifiedError
 from maxentq.queues.balking.fit.counts import estimate, goodness_of_fit, read_model
+from maxentq.queues.balking.fit.event_likelihood import EventMisfit
+from maxentq.queues.balking.fit.pooling import Cells, Misfit
+from maxentq.queues.balking.fit.profile import UnidentifiedError
+from maxentq.queues.balking.fit.result import BalkingFit, Evidence, Pearson
+from maxentq.queues.balking.fit.snapshot_likelihood import ReadingMisfit
 from maxentq.queues.balking.weights import log_load
 
-_APART = 3.0  # relaxation times, after which a correlation is below 0.05
+_THINNING_INTERVAL = 3.0  # relaxation times, after which a correlation is below 0.05
 
 
 def _cells(lengths: Floats) -> Cells:
@@ -89,8 +89,8 @@ def fit_running_queue(data: Any, *, rho: float | None = None, servers: int = 1) 
     :math:`D_n` with :math:`\mu_n T_n`. The log must start when the queue is empty.
 
     Both assume Poisson arrivals at a steady rate, and exponential service. For a path with `rho`
-    left out, r and its interval hold for any law of service, though the fitted distribution does
-    not, and the p-value will show it.
+    left out, r and its interval hold for any distribution of service, though the fitted
+    distribution does not, and the p-value will show it.
 
     Examples
     --------
@@ -120,7 +120,9 @@ def fit_running_queue(data: Any, *, rho: float | None = None, servers: int = 1) 
     load, r = estimate(readings, rho, servers)
     best = readings.trial(log_load(load, servers), r)
     readings.require_plausible(best)
-    spacing = math.ceil(_APART / max(best.relaxation, _APART / lengths.size))
+    spacing = math.ceil(
+        _THINNING_INTERVAL / max(best.relaxation, _THINNING_INTERVAL / lengths.size)
+    )
     test = partial(_thinned_test, lengths[::spacing], rho, servers)
     evidence = Evidence(readings, r, lengths.size - 1, test)
     return BalkingFit(r, load, servers, "likelihood of the readings", evidence)

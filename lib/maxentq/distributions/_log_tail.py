@@ -36,11 +36,11 @@ def _log_total(log_term: Callable[[Floats], Floats], nodes: Floats, x: Floats) -
 
 def log_integral(log_density: Callable[[Floats], Any], x: Floats, end: Any) -> Floats:
     """Return the log of the integral of a density from `x` to `end`."""
-    side, room = np.where(end > x, 1, -1), np.abs(end - x)
+    side, distance = np.where(end > x, 1, -1), np.abs(end - x)
 
     def log_term(t: Floats) -> Floats:
         # The distance is e^t at first, and then closes in on a finite end.
-        log_share = scipy.special.log_expit(np.log(room) - t)
+        log_share = scipy.special.log_expit(np.log(distance) - t)
         points = x + side * np.exp(t + log_share)
         logs = log_density(points) + t + 2 * log_share
         return np.where(logs < np.inf, logs, -np.inf)
@@ -51,7 +51,7 @@ def log_integral(log_density: Callable[[Floats], Any], x: Floats, end: Any) -> F
         return _log_total(lambda t: log_term(peak + t), _AROUND, x) + float(np.log(_STEP))
 
 
-def log_sum(log_pmf: Callable[[Floats], Any], x: Floats, end: Any) -> Floats:
+def log_tail_sum(log_pmf: Callable[[Floats], Any], x: Floats, end: Any) -> Floats:
     """Return the log of the sum of a mass function from `x` up to `end`, which has no mass."""
     side = np.where(end > x, 1, -1)
     last = end - side + np.zeros(x.shape)

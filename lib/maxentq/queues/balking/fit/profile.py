@@ -9,7 +9,7 @@ import scipy
 
 from maxentq.errors import ConvergenceError
 
-_STRONGEST = 1e6  # an r this large turns away every customer who would wait
+_MAX_STRENGTH = 1e6  # an r this large turns away every customer who would wait
 
 
 class UnidentifiedError(ValueError):
@@ -44,7 +44,7 @@ def root_from(rising: Callable[[float], float], start: float) -> float:
     near, factor = start, 1.15
     upwards = rising(near) <= 0
     while True:
-        if upwards and near > _STRONGEST:
+        if upwards and near > _MAX_STRENGTH:
             return math.inf
         if not upwards and near == 0:
             return 0.0
@@ -58,16 +58,16 @@ def best_slope(gradient: Callable[[float], float], start: float, step: float) ->
     """Return the root of a rising gradient of order 1, which may be anywhere on the real line."""
 
     @cache
-    def tamed(slope: float) -> float:
+    def compressed_gradient(slope: float) -> float:
         miss = math.asinh(gradient(slope))
         return miss if abs(miss) > 1e-12 else 0.0  # do not chase rounding
 
-    step = math.copysign(step, -tamed(start))
-    while tamed(start + step) * step < 0:
+    step = math.copysign(step, -compressed_gradient(start))
+    while compressed_gradient(start + step) * step < 0:
         start, step = start + step, 2 * step
         if abs(step) > 1e12:
             raise UnidentifiedError("the data cannot identify rho. Pass it if you know it")
-    return root(tamed, *sorted([start, start + step]))
+    return root(compressed_gradient, *sorted([start, start + step]))
 
 
 def minimise(criterion: Criterion) -> float:

@@ -13,7 +13,9 @@ class Support:
 
     low: float
     high: float
-    discrete: ClassVar[bool]  # Whether a law on it has masses, which are summed, or a density.
+    discrete: ClassVar[
+        bool
+    ]  # Whether a distribution on it has masses, which are summed, or a density.
 
     def __init__(self, low: float, high: float) -> None:
         object.__setattr__(self, "low", low)

@@ -1,4 +1,4 @@
-"""The laws on the reals, and on too many integers to list, which integrate when they are asked."""
+"""Results on the reals, or on too many integers to list, which integrate on demand."""
 
 import math
 from abc import abstractmethod
@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY
 from maxentq.distributions import Continuous, Discrete, Distribution
-from maxentq.distributions._far_tail import log_integral, log_sum
-from maxentq.solver.laws.tails import Tails
+from maxentq.distributions._log_tail import log_integral, log_tail_sum
+from maxentq.solver.result.tails import Tails
 from maxentq.solver.solution import Solution
 
 _STEPS = 100  # Enough for bisection alone, should Newton's steps keep leaving their bracket.
@@ -19,7 +20,7 @@ _quietly = np.errstate(all="ignore")  # Overflow and underflow are expected far 
 
 
 class _Integrated(Distribution):
-    """What the discrete and the continuous law share. The tails are tabulated on first use."""
+    """What the discrete and the continuous results share. The tails are tabulated on first use."""
 
     def __init__(self, solution: Solution) -> None:
         self._solution = solution
@@ -38,7 +39,7 @@ class _Integrated(Distribution):
         if (undefined := np.isnan(logs)).any():
             # At a pole of a function the density is its limit from inside.
             at = points[undefined]
-            step = np.sign(layout.centre - at) * np.maximum(np.abs(np.spacing(at)), 1e-300)
+            step = np.sign(layout.centre - at) * np.maximum(np.abs(np.spacing(at)), TINY)
             logs[undefined] = self._solution.log_density(at + step)
         for end in layout.ends:
             if not end.power_law:
@@ -113,7 +114,7 @@ class Series(_Integrated, Discrete):
         def inside(k: Floats) -> Floats:
             return np.where((low <= k) & (k < high), self.logpmf(k), -np.inf)
 
-        return log_sum(inside, start - (end < start), end - (end < start))
+        return log_tail_sum(inside, start - (end < start), end - (end < start))
 
     @_quietly
     def _search(self, reached: Any, below: Floats, above: Floats) -> Floats:

@@ -7,8 +7,9 @@ import scipy
 from numpy.typing import ArrayLike
 
 from maxentq._arguments import Floats
-from maxentq.queues.balking.fit._result import Pearson
-from maxentq.queues.balking.fit._search import UnidentifiedError
+from maxentq._numerics import TINY
+from maxentq.queues.balking.fit.profile import UnidentifiedError
+from maxentq.queues.balking.fit.result import Pearson
 from maxentq.queues.balking.weights import log_load, log_place
 
 
@@ -97,5 +98,5 @@ class EventMisfit:
         leaving = (self.size - due.sum()) * self._working / self._work
         counts, means = np.hstack([_pooled(self._joined, due), _pooled(self._left, leaving)])
         with np.errstate(over="ignore"):
-            statistic = np.sum((counts - means) ** 2 / np.maximum(means, 1e-300))
+            statistic = np.sum((counts - means) ** 2 / np.maximum(means, TINY))
         return Pearson(float(statistic), counts.size - 1 - (self._known is None) - (r > 0))

@@ -1,4 +1,4 @@
-"""Observed queue lengths grouped into cells, and how badly a balking law fits them."""
+"""Observed queue lengths grouped into cells, and how badly a balking distribution fits them."""
 
 import math
 from dataclasses import dataclass
@@ -7,18 +7,20 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
-from maxentq.queues.balking.fit._search import UnidentifiedError, best_slope
+from maxentq.queues.balking.fit.profile import UnidentifiedError, best_slope
 from maxentq.queues.balking.queue import Balking
 from maxentq.queues.balking.weights import (
     TooLongError,
     Weights,
-    log_factorial_bend,
+    log_factorial_remainder,
     log_load,
 )
 
 _DEPTH = 45.0  # nats below the peak at which states stop changing a sum
-_SINGLY = 2**12
-_STEEP = 1e30  # stands in for an infinite slope, where the law has run off to the right
+_MAX_LISTED_STATES = 2**12
+_INFINITE_SLOPE = (
+    1e30  # stands in for an infinite slope, where the distribution has run off to the right
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,7 @@ class Cells:
             )
 
 
-def pooling_edges(law: Balking, least: float, tail: float, *, absorb: bool) -> Floats:
+def pooling_edges(dist: Balking, least: float, tail: float, *, absorb: bool) -> Floats:
     """Return where cells start, such that each has a probability of about `least` or more.
 
     States that reach `least` stand alone, and the rest are pooled at the two ends. With `absorb`,
@@ -64,19 +66,19 @@ def pooling_edges(law: Balking, least: float, tail: float, *, absorb: bool) -> F
     starts after `tail`, from where the observations came pooled.
     """
     # By Chebyshev's inequality, no state further out than this can reach the threshold.
-    reach = min(law.std() / math.sqrt(least) + 1, 2**16)
-    states = np.arange(max(math.floor(law.mean() - reach), 0), min(law.mean() + reach, tail))
-    masses = law.pmf(states)
+    reach = min(dist.std() / math.sqrt(least) + 1, 2**16)
+    states = np.arange(max(math.floor(dist.mean() - reach), 0), min(dist.mean() + reach, tail))
+    masses = dist.pmf(states)
     alone = states[masses >= least].astype(float)
-    if masses[masses >= least].sum() + law.sf(tail - 1) < 0.5 or not alone.size:
-        # The law is too wide for single states, so cut it into equally likely runs.
+    if masses[masses >= least].sum() + dist.sf(tail - 1) < 0.5 or not alone.size:
+        # The distribution is too wide for single states, so cut it into equally likely runs.
         runs = max(int(min(20, 1 / least)), 1)
-        edges = np.append(0, law.ppf(np.arange(1, runs) / runs) + 1)
+        edges = np.append(0, dist.ppf(np.arange(1, runs) / runs) + 1)
         return np.unique(np.minimum(edges, tail))
     after = alone[-1] + 1
-    if law.sf(after - 1) >= least and (after == tail or not absorb):
+    if dist.sf(after - 1) >= least and (after == tail or not absorb):
         alone = np.append(alone, after)
-    if law.cdf(alone[0] - 1) >= least and not absorb:
+    if dist.cdf(alone[0] - 1) >= least and not absorb:
         return np.append(0, alone)
     return np.append(0, alone[1:])
 
@@ -86,7 +88,7 @@ class Misfit:
 
     It is minus the mean log-likelihood, or with `pearson` it is ln(1 + J), where J is Arizono's
     eq. 4.1. Either way its gradient is an average, over the cells, of how far the cell's mean of
-    (n, -ln n!) lies from the law's.
+    (n, -ln n!) lies from the distribution's.
     """
 
     def __init__(self, cells: Cells, rho: float | None, servers: int, *, pearson: bool = False):
@@ -100,15 +102,16 @@ class Misfit:
         mean = float(self._shares @ typical)
         self._spread = math.sqrt(self._shares @ (typical - mean) ** 2 + 0.1)
         self._centre = max(round(mean), servers - 1)
-        # Near the data, the log of the law has slope log_load - r * lever.
+        # Near the data, the log of the distribution has slope log_load - r * lever.
         self._lever = math.log(self._centre - servers + 2)
         self._slope = min(math.log((mean + 0.1) / servers), 0)
         self.guess = (self._centre - servers + 2) / self._spread**2
         if self._known is not None and self._known > 0 and self._lever > 0:
             self.guess = self._known / self._lever
-        # Most data sets are short, and a table made once then serves nearly every trial law.
+        # Most data sets are short, and a table made once then serves nearly every trial
+        # distribution.
         size = 4 * cells.lows[-1] + 64
-        states = np.arange(size if size < _SINGLY else 0.0)
+        states = np.arange(size if size < _MAX_LISTED_STATES else 0.0)
         self._table = self._statistics(states, 0)
         busy = np.minimum(states, servers - 1)
         self._head = busy * math.log(servers) - scipy.special.gammaln(busy + 1)
@@ -120,18 +123,18 @@ class Misfit:
         steps = offsets + (mode - self._centre)
         anchor = self._centre - self._servers + 1
         line = np.maximum(steps, -anchor)
-        bend = log_factorial_bend(line, anchor) + (line - steps) * self._lever
+        bend = log_factorial_remainder(line, anchor) + (line - steps) * self._lever
         return np.array([steps, -bend])
 
-    def _sum(self, law: Weights, low: float, high: float) -> tuple[float, Floats]:
+    def _sum(self, dist: Weights, low: float, high: float) -> tuple[float, Floats]:
         """Return the log weight of a range of states, and the mean statistics within it."""
-        offsets, masses, scale = law.terms(*law.panels(_DEPTH, _SINGLY, low, high))
+        offsets, masses, scale = dist.terms(*dist.panels(_DEPTH, _MAX_LISTED_STATES, low, high))
         total = masses.sum()
-        means = self._statistics(offsets.ravel(), law.mode) @ masses.ravel() / total
+        means = self._statistics(offsets.ravel(), dist.mode) @ masses.ravel() / total
         return scale + math.log(total), means
 
     def _from_table(self, load: float, r: float) -> tuple[Floats, Floats] | None:
-        """Do the work of `_cellwise` quickly, unless the law is too long or too steep."""
+        """Do the work of `_cellwise` quickly, unless the distribution is too long or too steep."""
         if not self._head.size:
             return None
         logs = self._head + (load - r * self._lever) * self._table[0] + r * self._table[1]
@@ -148,12 +151,12 @@ class Misfit:
         """Return each cell's log probability, and its derivatives in the slope and in r."""
         if quick := self._from_table(load, r):
             return quick
-        law = Weights(load, r, self._servers)
-        log_total, overall = self._sum(law, 0, math.inf)
-        offsets = self._cells.lows - law.mode
-        logs, means = law.log(offsets), self._statistics(offsets, law.mode)
+        dist = Weights(load, r, self._servers)
+        log_total, overall = self._sum(dist, 0, math.inf)
+        offsets = self._cells.lows - dist.mode
+        logs, means = dist.log(offsets), self._statistics(offsets, dist.mode)
         for i in self._ranges:
-            logs[i], means[:, i] = self._sum(law, self._cells.lows[i], self._cells.highs[i])
+            logs[i], means[:, i] = self._sum(dist, self._cells.lows[i], self._cells.highs[i])
         return logs - log_total, means - overall[:, None]
 
     def _evaluate(self, load: float, r: float) -> tuple[float, float, float]:
@@ -161,7 +164,7 @@ class Misfit:
         try:
             logs, scores = self._cellwise(load, r)
         except TooLongError:
-            return math.inf, _STEEP, -_STEEP
+            return math.inf, _INFINITE_SLOPE, -_INFINITE_SLOPE
         if self._pearson:
             terms = 2 * np.log(self._shares) - logs
             emphasis = np.exp(terms - terms.max())

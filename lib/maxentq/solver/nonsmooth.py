@@ -12,10 +12,16 @@ from maxentq.solver.solution import Solution
 # An audit cuts the grid into this many pieces for each panel, within these limits. A grid to which
 # one audit has added panels therefore gets a closer one.
 _PIECES, _PIECES_IN_ALL = 8, (512, 8192)
-_NOTICED = 100 * NEGLIGIBLE  # The change that counts, since a panel adds up its pieces' errors.
+_AUDIT_TOLERANCE = (
+    100 * NEGLIGIBLE
+)  # The change that counts, since a panel adds up its pieces' errors.
 _GOLDEN = (5**0.5 - 1) / 2
-_NOT_SMOOTH = 1000  # Functions that need this many panels of integers are summed term by term.
-_RUN = 2048  # The widest panel that is summed term by term, so that a cdf inside it stays cheap.
+_MAX_SMOOTH_PANELS = (
+    1000  # Functions that need this many panels of integers are summed term by term.
+)
+_MAX_PANEL_TERMS = (
+    2048  # The widest panel that is summed term by term, so that a cdf inside it stays cheap.
+)
 _ATOM = 1e-9  # A single float with a larger share than the promised accuracy is an atom.
 
 
@@ -31,7 +37,9 @@ def audit(found: Integrals, integrand: Integrand, centre: float) -> Grid | None:
     masses, widths = found.importance(), (high - low) * ruled
     pieces = np.clip(_PIECES * low.size, *_PIECES_IN_ALL)
     counts = np.ceil((masses / masses.sum() + widths / widths.sum()) * pieces / 2) * ruled
-    counts = np.minimum(counts, grid.room() // 4)  # The thinnest piece is a quarter of the mean.
+    counts = np.minimum(
+        counts, grid.max_pieces() // 4
+    )  # The thinnest piece is a quarter of the mean.
     owners = np.repeat(np.arange(low.size), counts.astype(np.intp))
     # The cuts are uneven, so that they cannot keep step with a periodic function.
     places = every_integer(0 * counts, counts)[0] + 0.25 + np.arange(owners.size) * _GOLDEN % 1 / 2
@@ -46,7 +54,7 @@ def audit(found: Integrals, integrand: Integrand, centre: float) -> Grid | None:
     close = integrate(closer, integrand)
     sums = close.sums * np.exp(close.level - found.level.max())
     sums = np.add.reduceat(sums, np.searchsorted(close.grid.edges, low), axis=1)
-    changed = found.shares(np.abs(sums - found.sums * found.units)) > _NOTICED
+    changed = found.shares(np.abs(sums - found.sums * found.units)) > _AUDIT_TOLERANCE
     if not (changed & ruled).any():
         return None
     if not grid.discrete:
@@ -64,7 +72,8 @@ def _with_core(grid: Grid, centre: float) -> Grid:
 def may_be_smooth(finer: Integrals, found: Integrals) -> bool:
     """Return False if refining panels of integers from `found` to `finer` seems to have no end."""
     return (
-        found.grid.kind is not Points.INTEGER or finer.level.size - found.level.size <= _NOT_SMOOTH
+        found.grid.kind is not Points.INTEGER
+        or finer.level.size - found.level.size <= _MAX_SMOOTH_PANELS
     )
 
 
@@ -81,7 +90,7 @@ def term_by_term(found: Integrals) -> Grid:
             "constraints"
         )
     outside = grid.edges[(grid.edges < first) | (grid.edges > last)]
-    edges = np.union1d(outside, np.append(np.arange(first, last, _RUN), last))
+    edges = np.union1d(outside, np.append(np.arange(first, last, _MAX_PANEL_TERMS), last))
     return Grid(edges, grid.kind, (first, last))
 
 
@@ -92,7 +101,7 @@ def atom(found: Integrals) -> float | None:
     return float(low[masses.argmax()]) if masses.max() > _ATOM and not found.grid.discrete else None
 
 
-def doubt_at_jumps(candidate: Solution) -> Floats | float:
+def rounding_error_at_jumps(candidate: Solution) -> Floats | float:
     """Return how far each expectation moves if its jumps do, by the one float that is in doubt."""
     if candidate.grid.discrete:
         return 0.0

@@ -15,10 +15,10 @@ from maxentq.distributions import (
     Tabulated,
 )
 from maxentq.moments.polynomials import shifted
-from maxentq.solver.feasibility import OnlyLaw
+from maxentq.solver.feasibility import OnlyDistribution
 from maxentq.solver.feasibility.programs import Certificate
-from maxentq.solver.laws.integrated import Density, Series
 from maxentq.solver.problem import Problem
+from maxentq.solver.result.integrated import Density, Series
 from maxentq.solver.solution import Solution
 
 # A level this near to one that a constraint has fixed, relative to the smaller tail, is that level.
@@ -59,7 +59,7 @@ class Solved(Distribution):
             points = points[self.logpdf(np.nextafter(before, -np.inf)) > -np.inf]
         return points, self.cdf(points), self.sf(points)
 
-    def _given_back(self, found: Floats, below: Floats, above: Floats) -> Floats:
+    def _snap_to_percentiles(self, found: Floats, below: Floats, above: Floats) -> Floats:
         """Return the quantiles `found`, but each percentile exactly as a constraint put it.
 
         Where the cdf is flat or a step, the last digit of a level could move its quantile far.
@@ -71,10 +71,10 @@ class Solved(Distribution):
         return found
 
     def _ppf(self, q: Floats) -> Floats:
-        return self._given_back(super()._ppf(q), q, 1 - q)
+        return self._snap_to_percentiles(super()._ppf(q), q, 1 - q)
 
     def _isf(self, q: Floats) -> Floats:
-        return self._given_back(super()._isf(q), 1 - q, q)
+        return self._snap_to_percentiles(super()._isf(q), 1 - q, q)
 
     def __repr__(self) -> str:
         (low, high), count = self.support(), self.multipliers.size
@@ -106,41 +106,41 @@ class _Series(SolvedDiscrete, Series):
 
 
 class _Atoms(SolvedDiscrete, Piecewise):
-    """The one law that has the moments."""
+    """The one distribution that has the moments."""
 
 
 def from_solution(problem: Problem, solution: Solution) -> Solved:
-    """Return the law for a solution, which may have met some constraints without being asked."""
+    """Return the distribution for a solution, which may meet some constraints unasked."""
     support, solved, exponent = problem.support, solution.problem, solution.exponent
-    law: Solved
+    dist: Solved
     if not support.discrete:
-        law = SolvedContinuous(solution)
+        dist = SolvedContinuous(solution)
     elif solution.grid.dense == solution.layout.span == (support.low, support.high + 1):
         points = np.arange(support.low, support.high + 1.0)
-        law = _Table(solution.integrand(points)[0], int(support.low))
+        dist = _Table(solution.integrand(points)[0], int(support.low))
     else:
-        law = _Series(solution)
+        dist = _Series(solution)
     betas = [*exponent.coefficients(problem.moments.origin), *exponent.multipliers]
     found = dict(zip(solved.names, betas, strict=True))
     for certificate in solved.restrictions:
         assert isinstance(certificate, Certificate)
         name = certificate.problem.names[certificate.weights.size - 1]
         found[name] = math.copysign(math.inf, certificate.weights[-1])
-    law.multipliers = np.array([found.get(name, 0.0) for name in problem.names])
-    law.residual = solution.residual
+    dist.multipliers = np.array([found.get(name, 0.0) for name in problem.names])
+    dist.residual = solution.residual
     if solved.constraints:
         jumps = zip(solved.constraints.items(), solution.layout.features.jumps, strict=True)
         binding = [at for (name, c), at in jumps if found[name] or c.equals is not None]
-        law._steps = np.unique(np.concatenate([law._steps, *binding]))
-    return law
+        dist._steps = np.unique(np.concatenate([dist._steps, *binding]))
+    return dist
 
 
-def from_atoms(problem: Problem, only: OnlyLaw) -> Solved:
-    """Return the one law that has moments on the boundary of the possible."""
-    law = _Atoms(list(only.masses), [Geometric(0, atom, atom) for atom in only.atoms])
+def from_atoms(problem: Problem, only: OnlyDistribution) -> Solved:
+    """Return the one distribution that has moments on the boundary of the possible."""
+    dist = _Atoms(list(only.masses), [Geometric(0, atom, atom) for atom in only.atoms])
     # It is the limit of solutions whose exponent is a growing multiple of the edge's polynomial.
     terms = shifted(only.edge.vanishing, problem.moments.about)[1:]
-    law.multipliers = np.zeros(len(problem.names))
-    law.multipliers[: len(terms)] = [c and (math.inf if c > 0 else -math.inf) for c in terms]
-    law.residual, law._steps = only.residual, only.atoms + 1
-    return law
+    dist.multipliers = np.zeros(len(problem.names))
+    dist.multipliers[: len(terms)] = [c and (math.inf if c > 0 else -math.inf) for c in terms]
+    dist.residual, dist._steps = only.residual, only.atoms + 1
+    return dist

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import scipy
 
 from maxentq._arguments import real
-from maxentq.queues.balking.fit._search import Criterion, level_set
+from maxentq.queues.balking.fit.profile import Criterion, level_set
 from maxentq.queues.balking.queue import Balking
 
 
@@ -64,7 +64,7 @@ class BalkingFit:
 
     @cached_property
     def distribution(self) -> Balking:
-        """The fitted law."""
+        """The fitted distribution."""
         return Balking(self.rho, self.r, servers=self.servers)
 
     def interval(self, confidence: float = 0.95) -> tuple[float, float]:

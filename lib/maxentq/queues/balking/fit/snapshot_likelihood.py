@@ -7,17 +7,17 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
-from maxentq.queues.balking.fit._search import best_slope, root
+from maxentq.queues.balking.fit.profile import best_slope, root
 from maxentq.queues.balking.weights import log_load, log_place
 
-MOST_STATES = 1000  # each trial law costs an eigendecomposition of this size
+MOST_STATES = 1000  # each trial distribution costs an eigendecomposition of this size
 _FLOOR = 1e-12  # a transition probability that rounding in the eigenvectors cannot swamp
-_FASTEST = 12.0  # ln(arrival rate / full service rate) past which a state is left at once
-_FORGOTTEN = 30.0  # relaxation times after which readings are independent
+_MAX_LOG_LOAD = 12.0  # ln(arrival rate / full service rate) past which a state is left at once
+_INDEPENDENT_AFTER = 30.0  # relaxation times after which readings are independent
 
 
 class Trial(NamedTuple):
-    """One law, with the interval between readings that suits it best."""
+    """One distribution, with the interval between readings that suits it best."""
 
     misfit: float
     by_log_rate: Floats  # the misfit's derivative in the log of each state's arrival rate
@@ -72,7 +72,7 @@ class ReadingMisfit:
             chances = np.maximum(products @ fading, _FLOOR)
             return float(self._shares @ (products @ (decays * fading) / chances))
 
-        longest = _FORGOTTEN / max(decays[1], 1e-12)
+        longest = _INDEPENDENT_AFTER / max(decays[1], 1e-12)
         near = min(self._interval, longest)
         factor = 1.5 if gradient(near) < 0 else 1 / 1.5
         while near * factor < longest and near > 1e-3 * self._interval:
@@ -82,9 +82,9 @@ class ReadingMisfit:
         return float(near)
 
     def trial(self, load: float, r: float) -> Trial:
-        """Evaluate the law with ln(rho / servers) = `load` and strength `r`."""
+        """Evaluate the distribution with ln(rho / servers) = `load` and strength `r`."""
         logs = load - r * self._places
-        capped = np.minimum(logs, _FASTEST)
+        capped = np.minimum(logs, _MAX_LOG_LOAD)
         up = np.exp(capped)
         beside = np.sqrt(up * self._down)
         decays, vectors = scipy.linalg.eigh_tridiagonal(

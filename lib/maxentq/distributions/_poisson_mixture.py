@@ -17,7 +17,7 @@ _POINTS_AT_ONCE = 256
 # A panel this far below the peak of the log integrand adds nothing.
 _NEGLIGIBLE = 40
 # A peak this low may lie beyond the cuts, which stop where the gamma density underflows.
-_REMOTE = -600
+_MIN_LOG_PEAK = -600
 
 
 def gamma_cuts(shape: Floats) -> Floats:
@@ -45,7 +45,7 @@ def _integrate(log_function: Function, n: Floats, cuts: Floats) -> Floats:
     edges = np.sort(np.hstack([gamma_cuts(n), cuts - np.log(n)[:, None]]), axis=1)
     heights = log_integrand(edges)
     top = heights.max(axis=1)
-    if np.any((top < _REMOTE) & (top > -np.inf)):
+    if np.any((top < _MIN_LOG_PEAK) & (top > -np.inf)):
         steps = 2.0 ** np.arange(-12, 6) / np.sqrt(n)[:, None]
         peak = _peak(log_integrand, edges[:, 0] - np.log(n), edges[:, -1])
         edges = np.sort(np.hstack([edges, peak - steps, peak, peak + steps]), axis=1)
@@ -55,7 +55,7 @@ def _integrate(log_function: Function, n: Floats, cuts: Floats) -> Floats:
     highest = np.maximum(heights[:, 1:], heights[:, :-1])
     rows, panels = np.nonzero((highest >= top[:, None] - _NEGLIGIBLE) & (highest > -np.inf))
     nodes, weights = gauss(edges[rows, panels], edges[rows, panels + 1], 16)
-    logs = np.minimum(log_integrand(nodes, rows) - top[rows, None], -_REMOTE)
+    logs = np.minimum(log_integrand(nodes, rows) - top[rows, None], -_MIN_LOG_PEAK)
     areas = np.bincount(rows, (weights * np.exp(logs)).sum(axis=1), minlength=n.size)
     return np.asarray(top + np.log(areas))
 
