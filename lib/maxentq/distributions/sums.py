@@ -22,7 +22,7 @@ _NEGLIGIBLE = 30 + STEEPEST
 
 
 class Rescaled(Continuous):
-    """The distribution of ``unit * time + shift``, where `time` starts at 0, perhaps with an atom."""
+    """``unit * time + shift``, where `time` starts at 0 and may have an atom there."""
 
     def __init__(self, time: Continuous, unit: float, shift: float = 0.0) -> None:
         self._time, self._unit, self._shift = time, unit, shift
@@ -127,7 +127,7 @@ class Time(NamedTuple):
         atom, rest = scipy.special.expit([-log_odds, log_odds]).tolist()
         return cls(atom, rest, positive)
 
-    def dist(self) -> Continuous:
+    def law(self) -> Continuous:
         """Return its distribution."""
         return WithAtom(self.atom, self.positive, busy=self.rest)
 
