@@ -11,7 +11,7 @@ export JUPYTER_PREFER_ENV_PATH := 1
 # The matrices are small, so threads only get in each other's way.
 export OMP_NUM_THREADS ?= 1
 
-.PHONY: help setup book serve test mutate lint refresh lab pdf test-site test-pdf test-install test-tcp \
+.PHONY: help setup book publish serve test mutate lint refresh lab pdf test-site test-pdf test-install test-tcp \
 	test-released tcp traffic servers atlas intervals bench lock clean
 
 help: ## List the targets
@@ -32,6 +32,10 @@ book: $(READY) ## Execute every chapter and write the site to _build/html
 	rm -rf _build/html _build/.doctrees _build/jupyter_execute
 	$(BIN)/python -m booktools.site
 	$(BUILD)
+
+publish: $(READY) ## As `make book`, but fail if cells could not run on the page (SITE_URL=https://...)
+	$(BIN)/python -m booktools.site --required
+	$(MAKE) book
 
 serve: $(READY) ## Serve the site from `make book`, so that its cells can run (PORT=8000)
 	@test -d _build/html || { echo "Run make book first."; exit 1; }

@@ -9,7 +9,7 @@ repository:
   branch: main
 
 html:
-  # The address of the published site. Setting it puts full links in the BibTeX entries.
+  # The address of the published site. It, or SITE_URL, puts full links in the BibTeX entries.
   baseurl: ""
 
 exclude_patterns: [".*", _build, README.md, benchmarks, dist, lib, tests]

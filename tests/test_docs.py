@@ -11,7 +11,7 @@ import yaml
 
 import maxentq
 from maxentq.ledger.display import MIME, listening, markdown_table
-from maxentq.ledger.entry import SCORE, Entry
+from maxentq.ledger.entry import VERDICTS, Entry
 from maxentq.reproduce import sources
 
 ROOT = Path(__file__).parents[1]
@@ -30,12 +30,12 @@ def test_the_readme_example(monkeypatch):
 
 
 def test_the_readme_score(stored_entries):
-    counts = Counter((Entry(**data).paper, Entry(**data).scored) for data in stored_entries)
+    counts = Counter((Entry(**data).paper, Entry(**data).verdict) for data in stored_entries)
     rows = [
-        [sources.load(key).name, *(str(counts[key, name]) for name in SCORE)]
+        [sources.load(key).name, *(str(counts[key, name]) for name in VERDICTS)]
         for key in sources.paper_keys()
     ]
-    score = markdown_table(["Paper", *SCORE.values()], rows)
+    score = markdown_table(["Paper", *VERDICTS], rows)
     assert score in read("README.md"), f"the README's score should be\n{score}"
 
 
@@ -73,7 +73,9 @@ def test_a_headline_repeats_what_a_chapter_computed(stored_outputs, computed, re
 
 
 def test_the_version_is_the_same_everywhere():
-    assert yaml.safe_load(read("CITATION.cff"))["version"] == maxentq.__version__
+    citation = yaml.safe_load(read("CITATION.cff"))
+    assert citation["version"] == maxentq.__version__
+    assert f"year = {{{citation['date-released'].year}}}" in read("book/reference/citing.md")
     assert f"Version {maxentq.__version__}" in read("book/reference/citing.md")
 
 

@@ -1,4 +1,4 @@
-# Publishes the output of `make book` to GitHub Pages. This workflow has not been run.
+# Publishes the output of `make publish` to GitHub Pages. This workflow has not been run.
 name: Publish the book
 
 on:
@@ -24,7 +24,11 @@ jobs:
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
-      - run: make book
+      - id: pages
+        uses: actions/configure-pages@v5
+      - run: make publish
+        env:
+          SITE_URL: ${{ steps.pages.outputs.base_url }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

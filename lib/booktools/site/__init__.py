@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from sphinx.application import Sphinx
+from sphinx.config import Config
 
 from booktools.site import (
     cells,
@@ -15,9 +16,16 @@ from booktools.site import (
     pdf,
     repository,
     runtime,
+    search,
     unused,
 )
 from maxentq import __version__
+
+
+def _add_static_files(app: Sphinx, config: Config) -> None:
+    static = Path(__file__).with_name("static")
+    config.html_static_path.append(str(static))
+    config.html_favicon = str(static / "favicon.svg")
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
@@ -30,15 +38,16 @@ def setup(app: Sphinx) -> dict[str, Any]:
         downloads,
         repository,
         runtime,
+        search,
         unused,
         pdf,
         parallel,
     ):
         part.setup(app)
-    static = str(Path(__file__).with_name("static"))
-    app.connect("config-inited", lambda _, config: config.html_static_path.append(static))
+    app.connect("config-inited", _add_static_files)
     app.add_css_file("maxentq.css")
-    app.add_js_file("ledger.js", loading_method="defer")
+    for script in ("ledger.js", "find.js", "fit.js"):
+        app.add_js_file(script, loading_method="defer")
     # The ledger pages get their maths after Sphinx has decided which pages need MathJax.
     app.set_html_assets_policy("always")
     return {"version": __version__, "parallel_read_safe": True, "parallel_write_safe": True}

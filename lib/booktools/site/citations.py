@@ -58,14 +58,16 @@ def bibtex(env: BuildEnvironment, docname: str, entry: Entry) -> str:
     link, base = url(docname, entry), env.config.html_baseurl
     result = f"the claim “{entry.title.removeprefix('Claim: ')}”"
     title = f"{load(entry.paper).name}, {result if entry.kind == 'claim' else entry.title}"
-    note = f"Result {entry.id}" + ("" if base else f", at {link}")
+    link = f"{base.rstrip('/')}/{link}" if base else link
+    # The note has the link too, as BibTeX's own styles ignore the field `url`.
+    note = f"Result {entry.id}, at {link}"
     fields = {
         "author": f"{{{env.config.author}}}",
         "title": f"{{{as_latex(title)}: {entry.verdict}}}",
         "howpublished": f"In \\emph{{{env.config.project}}}, version {__version__}",
         "year": git(env.srcdir, "log", "-1", "--format=%cs")[:4],
         "note": as_latex(f"{note}. {entry.caveat}" if entry.caveat else note),
-        "url": base and f"{base.rstrip('/')}/{link}",
+        "url": base and link,
     }
     lines = "".join(f"  {name} = {{{value}}},\n" for name, value in fields.items() if value)
     return f"@misc{{maxentq-{entry.anchor},\n{lines}}}"

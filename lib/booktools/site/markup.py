@@ -36,9 +36,9 @@ def link(entry: Entry, text: str) -> nodes.Element:
     return addnodes.pending_xref("", nodes.inline("", text), reftarget=target, **options)
 
 
-def badge(verdict: str, text: str = "") -> nodes.inline:
+def badge(verdict: str) -> nodes.inline:
     """Return a verdict's coloured label."""
-    return nodes.inline("", text or verdict, classes=["verdict", verdict])
+    return nodes.inline("", verdict, classes=["verdict", verdict])
 
 
 def options(label: str, name: str, choices: dict[str, str]) -> str:

@@ -19,7 +19,8 @@ def _picture(renderer: Any, data: Any) -> nodes.Element:
     _, cell_outputs = renderer.renderer.nb_client.code_cell_outputs(data.cell_index)
     png = cell_outputs[data.output_index]["data"]["image/png"]
     [image] = renderer.render_image(replace(data, mime_type="image/png", content=png))
-    image["alt"], image["width"] = data.content["alt"], "100%"
+    image["alt"], image["align"] = data.content["alt"], "center"
+    image.attributes.pop("width", None)  # The style sheet sizes it, and paper has it as drawn.
     picture = block("picture scale" if "scale" in data.content else "picture", image)
     if "slider" in data.content:
         picture += html(

@@ -20,7 +20,7 @@ from booktools.site.gather import Record, records
 from booktools.site.repository import commit
 from maxentq import __version__
 from maxentq.ledger.display import markdown_table
-from maxentq.ledger.entry import SCORE, VERDICTS
+from maxentq.ledger.entry import VERDICTS, WEIGHTS
 from maxentq.reproduce.sources import load, paper_keys
 
 _PACKAGES = ("numpy", "scipy", "sympy", "matplotlib", "pandas", "jupyter-book", "sphinx")
@@ -56,24 +56,34 @@ def _moved(blocks: list[nodes.Element], found: Record) -> list[nodes.Element]:
 def _score(ledger: list[Record]) -> list[nodes.Node]:
     rows = []
     for key in paper_keys():
-        found = Counter(one.entry.scored for one in ledger if one.entry.paper == key)
-        counts = {f"score-{name}": found[name] for name in SCORE if found[name]}
+        found = Counter(one.entry.verdict for one in ledger if one.entry.paper == key)
+        counts = {name: found[name] for name in VERDICTS if found[name]}
         tally = nodes.paragraph("", "", markup.bar(counts))
-        for name in filter(found.get, SCORE):
+        for name in counts:
             count = nodes.Text(f"{found[name]}\N{NO-BREAK SPACE}")
-            badge = markup.badge(f"score-{name}", SCORE[name])
-            tally += [nodes.inline("", "", count, badge, classes=["tally"])]
+            tally += [nodes.inline("", "", count, markup.badge(name), classes=["tally"])]
             tally += [markup.latex("\\quad{}"), nodes.Text(" ")]
         rows.append(markup.row(nodes.Text(load(key).name), tally))
     return [markup.table([nodes.Text("Paper"), nodes.Text("Entries")], rows, [1, 3], "score")]
 
 
+def _weights(ledger: list[Record]) -> list[nodes.Node]:
+    counts = Counter(one.entry.weight for one in ledger if one.entry.differs)
+    texts = [
+        ["Weight", "Meaning", "Entries"],
+        *([w, m, str(counts[w])] for w, m in WEIGHTS.items()),
+    ]
+    header, *rows = ([nodes.Text(text) for text in line] for line in texts)
+    return [markup.table([*header], [markup.row(*row) for row in rows], [2, 5, 1], "weights")]
+
+
 def _results(ledger: list[Record]) -> list[nodes.Node]:
     papers = markup.options("Paper", "paper", {key: load(key).name for key in paper_keys()})
     verdicts = markup.options("Verdict", "verdict", {verdict: verdict for verdict in VERDICTS})
-    form = (
-        f'<form class="ledger-filter">{papers}{verdicts}<output aria-live="polite"></output></form>'
-    )
+    text = '<label>Text <input name="text" type="search" placeholder="He eq. 27"></label>'
+    count = '<output aria-live="polite"></output>'
+    # The script shows the form, which could do nothing without it.
+    form = f'<form class="ledger-filter" hidden>{papers}{verdicts}{text}{count}</form>'
     rows = [
         markup.row(
             markup.link(found.entry, found.entry.id),
@@ -83,7 +93,7 @@ def _results(ledger: list[Record]) -> list[nodes.Node]:
         )
         for found in ledger
     ]
-    header: list[nodes.Node] = [nodes.Text(text) for text in ("Result", "Verdict", "Summary")]
+    header: list[nodes.Node] = [nodes.Text(name) for name in ("Result", "Verdict", "Summary")]
     table = markup.table(header, rows, [28, 17, 55], "ledger")
     table["classes"].append("longtable")
     table["file"] = "results"
@@ -92,7 +102,7 @@ def _results(ledger: list[Record]) -> list[nodes.Node]:
 
 def _errata(weight: str, ledger: list[Record]) -> list[nodes.Node]:
     cards: list[nodes.Node] = []
-    for found in (one for one in ledger if one.entry.scored == weight):
+    for found in (one for one in ledger if one.entry.differs and one.entry.weight == weight):
         entry = found.entry
         title = markup.link(entry, f"{load(entry.paper).name}. {entry.title}")
         head = nodes.paragraph(classes=["result-head"])
@@ -112,7 +122,8 @@ def _brief(heading: str, texts: list[tuple[Record, list[nodes.Element]]]) -> lis
 
 
 def _slips(ledger: list[Record]) -> list[nodes.Node]:
-    return _brief("The slip", [(one, one.erratum) for one in ledger if one.entry.scored == "slip"])
+    slips = (one for one in ledger if one.entry.differs and one.entry.weight == "slip")
+    return _brief("The slip", [(one, one.erratum) for one in slips])
 
 
 def _limits(ledger: list[Record]) -> list[nodes.Node]:
@@ -123,6 +134,7 @@ def _limits(ledger: list[Record]) -> list[nodes.Node]:
 _AT_ONCE = {"symbols": _symbols, "build": _build, "verdicts": _verdicts}
 _FROM_LEDGER: dict[str, Callable[[list[Record]], list[nodes.Node]]] = {
     "score": _score,
+    "weights": _weights,
     "results": _results,
     "wrong-results": partial(_errata, "result"),
     "conjectures": partial(_errata, "conjecture"),

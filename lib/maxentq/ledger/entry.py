@@ -29,16 +29,6 @@ WEIGHTS = {
     "conjecture": "The paper left it open.",
     "slip": "Nothing later depends on it.",
 }
-# A score keeps a wrong result apart from a slip, whichever verdict each has.
-SCORE = {
-    "reproduced": "reproduced",
-    "reproduced-with-setting": "with a setting",
-    "result": "wrong result",
-    "conjecture": "conjecture answered",
-    "slip": "slip",
-    "redrawn": "redrawn",
-    "definition": "definition",
-}
 _IDENTIFIER = re.compile(
     r"\w+:(table-\d+|figure-\d+|eq-([A-Z]\.|\d+\.)?\d+|claim-[a-z0-9]+(-[a-z0-9]+)*)"
 )
@@ -100,11 +90,6 @@ class Entry:
     @property
     def differs(self) -> bool:
         return self.verdict in ("misprint", "disagrees")
-
-    @property
-    def scored(self) -> str:
-        """The key in `SCORE` under which this entry counts."""
-        return self.weight if self.differs else self.verdict
 
     @property
     def title(self) -> str:

@@ -47,7 +47,7 @@ def full(cells: Cells, headings: Mapping[str, str]) -> str:
         for name, row in rows.items()
         for line in ([name, "printed", *map(_printed, row)], ["", "ours", *map(_ours, row)])
     ]
-    return markdown_table([corner, "", *columns], body)
+    return markdown_table([corner, "Source", *columns], body)
 
 
 def once(cells: Cells, headings: Mapping[str, str]) -> str:
