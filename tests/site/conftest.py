@@ -6,7 +6,16 @@ from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+import yaml
 from playwright.sync_api import sync_playwright
+
+
+def pytest_generate_tests(metafunc):
+    """A test that takes `page_name` runs on every page of the site."""
+    if "page_name" in metafunc.fixturenames:
+        toc = yaml.safe_load((metafunc.config.rootpath / "_toc.yml").read_text(encoding="utf-8"))
+        chapters = [page["file"] for part in toc["parts"] for page in part["chapters"]]
+        metafunc.parametrize("page_name", [toc["root"], *chapters, "search", "genindex"])
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -64,9 +73,8 @@ def visit(browser, address):
         page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
         page.on("response", lambda reply: reply.status >= 400 and faults.append(reply.url))
         page.goto(address + path, wait_until="networkidle")
-        # The network can fall idle before MathJax has started.
-        page.wait_for_function("!window.MathJax || !!MathJax.startup?.document")
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+        # The network can fall idle before MathJax has finished, and the formulas are fitted.
+        page.wait_for_function("!document.querySelector('article:not(.fitted)')")
         return page
 
     yield open_page

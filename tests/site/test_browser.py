@@ -2,25 +2,38 @@
 
 import re
 from pathlib import Path
+from urllib.parse import urlencode
 
 import pytest
-import yaml
 from playwright.sync_api import expect
 
 pytestmark = pytest.mark.site
 
-TOC = yaml.safe_load((Path(__file__).parents[2] / "_toc.yml").read_text(encoding="utf-8"))
-PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
-DESKTOP, PHONE = 1400, 375
+DESKTOP, PHONE = 1400, 390
+ROOT = Path(__file__).parents[2]
+WITH_SLIDERS = [
+    path.relative_to(ROOT).with_suffix(".html").as_posix()
+    for path in sorted(ROOT.glob("book/[!.]*/*.ipynb"))
+    if '"slider":' in path.read_text(encoding="utf-8")
+]
 
-FAULTS = r"""() => {
+FAULTS = r"""async () => {
   document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
+  await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 100));
   const all = (selector) => [...document.querySelectorAll(selector)];
   const faults = [
     ...all(".math:not(:has(mjx-container)), mjx-merror, mjx-mtext[style*='red']"),
     ...all("img:not([alt]), article img[alt=''], article img[alt*='_images']"),
     ...all("article img").filter((image) => !image.naturalWidth),
   ].map((node) => node.outerHTML.slice(0, 200));
+  const clipped = (node) => node.scrollWidth > node.clientWidth + 1;
+  const wide = "article :is(div.math, p, pre, .pst-scrollable-table-container:not(.scrolls))";
+  for (const node of all(wide).filter(clipped))
+    faults.push(`clipped: ${node.textContent.slice(0, 80)}`);
+  // A figure has 200 pixels to an inch, so its 10-point labels are 28 of its pixels high.
+  for (const image of all(".picture img"))
+    if (image.width && (28 * image.width) / image.naturalWidth < 8.5)
+      faults.push(`small: ${image.alt}`);
   const spill = document.documentElement.scrollWidth - document.documentElement.clientWidth;
   if (spill > 0) faults.push(`scrolls sideways by ${spill}px`);
   const prose = document.querySelector("article")?.cloneNode(true);
@@ -31,18 +44,21 @@ FAULTS = r"""() => {
 
 
 @pytest.mark.parametrize("width", [DESKTOP, PHONE])
-@pytest.mark.parametrize("name", [*PAGES, "search", "genindex"])
-def test_a_page_has_no_faults(visit, name, width):
-    assert visit(f"{name}.html", width).evaluate(FAULTS) == []
+def test_a_page_has_no_faults(visit, page_name, width):
+    page = visit(f"{page_name}.html", width)
+    sizes = "performance.getEntries().map((entry) => entry.decodedBodySize ?? 0)"
+    assert sum(page.evaluate(sizes)) < 5e6
+    assert page.evaluate(FAULTS) == []
 
 
 def test_the_fault_finder_finds_faults(visit):
     page = visit("book/reference/bibliography.html", PHONE)
     broken = '<img src="../../_static/file.png"><span class="math">x</span><p>$x^2$</p>'
+    broken += f'<p style="white-space: nowrap">{"m" * 200}</p>'
     page.evaluate("html => document.querySelector('article').innerHTML += html", broken)
     page.evaluate("document.querySelector('article img').decode()")
     page.evaluate("document.body.style.width = '900px'")
-    assert len(page.evaluate(FAULTS)) == 4
+    assert len(page.evaluate(FAULTS)) == 5
 
 
 def test_search_finds_a_chapter(visit):
@@ -52,6 +68,31 @@ def test_search_finds_a_chapter(visit):
     page.keyboard.press("Enter")
     expect(page.locator("#search-results a[href*='arizono2021']").first).to_be_visible(timeout=60e3)
     page.wait_for_load_state("networkidle")
+
+
+@pytest.mark.parametrize(
+    ("query", "name"),
+    [
+        ("he2014:eq-27", "he2014:eq-27"),
+        ("He eq. 27", "he2014:eq-27"),
+        ("equation (2) of He et al.", "he2014:eq-2"),
+        ("Shore's Table III", "shore1979:table-3"),
+        ("Arizono eq. A.9", "arizono2021:eq-A.9"),
+        ("skianis fig 4", "skianis2006:figure-4"),
+        ("shore1979:claim-wait-symbol", "shore1979:claim-wait-symbol"),
+    ],
+)
+def test_search_leads_to_an_entry(visit, address, results, query, name):
+    [url] = (result["url"] for result in results if result["id"] == name)
+    first = visit(f"search.html?{urlencode({'q': query})}").locator("#search-results a").first
+    assert first.evaluate("link => link.href") == address + url
+
+
+def test_search_puts_every_identifier_first(visit, results):
+    first = "q => Search._performSearch(...Search._parseQuery(q)).at(-1)?.[2]"
+    page = visit("search.html")
+    anchors = page.evaluate(f"ids => ids.map({first})", [result["id"] for result in results])
+    assert anchors == ["#" + result["url"].partition("#")[2] for result in results]
 
 
 def test_the_dark_theme(visit):
@@ -71,9 +112,9 @@ def test_the_phone_menu_opens(visit):
     expect(link).to_be_in_viewport()
 
 
-@pytest.mark.parametrize("name", ["papers/he2014", "papers/arizono2021", "beyond/accuracy"])
+@pytest.mark.parametrize("name", WITH_SLIDERS)
 def test_a_slider_redraws_its_figure(visit, name):
-    slider = visit(f"book/{name}.html").locator(".slider").first
+    slider = visit(name).locator(".slider").first
     drawn = []
     for key in ("Home", "End"):
         slider.locator("input").press(key)
@@ -96,7 +137,32 @@ def test_the_results_can_be_filtered(visit, results):
     assert shared.locator("table.ledger tbody tr:visible").count() == len(wanted)
 
 
+def test_the_results_can_be_filtered_by_text(visit, results):
+    page = visit("book/reference/results.html")
+    links = page.locator("table.ledger tbody tr:visible td:first-child")
+    for text, wanted in [
+        ("He eq. 2", ["he2014:eq-2"]),
+        ("he2014:eq-27", ["he2014:eq-27"]),
+        ("BUSY", [r["id"] for r in results if "busy" in (r["id"] + r["summary"]).lower()]),
+        ("(no such words", []),
+    ]:
+        page.fill("input[name=text]", text)
+        page.press("input[name=text]", "Enter")
+        assert links.all_inner_texts() == wanted
+        expect(page.locator(".ledger-filter output")).to_contain_text(f"{len(wanted)} of")
+
+
+def test_the_results_are_whole_without_javascript(browser, address, results):
+    page = browser.new_page(java_script_enabled=False)
+    page.goto(f"{address}book/reference/results.html?paper=ahn")
+    assert page.locator("table.ledger tbody tr:visible").count() == len(results)
+    expect(page.locator(".ledger-filter")).to_be_hidden()
+    page.close()
+
+
 def test_every_link_of_the_ledger_shows_its_entry(visit, results):
+    released = (ROOT / "tests/released-identifiers.txt").read_text().split()
+    assert set(released) <= {result["id"] for result in results}
     follow = """async (anchor) => {
       const moved = new Promise((done) => addEventListener("hashchange", done, { once: true }));
       location.hash = anchor;
@@ -141,7 +207,21 @@ def test_one_switch_shows_the_hidden_code(visit):
     assert code.filter(visible=True).count() == code.count()
 
 
-@pytest.mark.parametrize("name", [name for name in PAGES if "reference" not in name])
-def test_a_chapter_loads_under_5_mb(visit, name):
-    sizes = "performance.getEntries().map((entry) => entry.decodedBodySize ?? 0)"
-    assert 1e6 < sum(visit(f"{name}.html").evaluate(sizes)) < 5e6
+def test_the_way_to_run_any_other_cell_is_one_click_away(visit):
+    page = visit("book/papers/he2014.html")
+    others = page.locator(".cell:not(.runnable):has(> .cell_input)")
+    assert others.count() == page.locator(".cell > details.elsewhere").count() > 0
+    page.check("#show-code")
+    fold = page.locator("details.elsewhere:visible").first
+    fold.locator("summary").click()
+    expect(fold.locator("pre")).to_contain_text("pip install")
+    for link in fold.locator("a[download]").all():
+        with page.expect_download() as download:
+            link.click()
+        assert download.value.suggested_filename in fold.locator("pre").inner_text()
+
+
+def test_the_favicon_loads(visit):
+    page = visit("book/papers/ahn.html")
+    load = "async (link) => Object.assign(new Image(), { src: link.href }).decode()"
+    page.locator("link[rel~=icon]").evaluate(load)

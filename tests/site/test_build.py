@@ -1,11 +1,13 @@
 """Build a one-chapter book with the real configuration, to test what makes a build fail."""
 
+import re
 import subprocess
 import sys
 
 import nbformat
 import pytest
 import yaml
+from pybtex.database import parse_file
 
 pytestmark = pytest.mark.site
 
@@ -60,11 +62,23 @@ def test_a_fault_fails_the_build(build, code, text, message):
     assert message in done.stderr
 
 
-@pytest.mark.parametrize("repository", ["", "https://github.com/OWNER/NAME"])
-def test_one_setting_turns_on_the_launch_buttons(build, repository):
+@pytest.mark.parametrize(
+    ("repository", "address"),
+    [("", ""), ("https://github.com/OWNER/NAME", "https://example.org/a_book/")],
+)
+def test_addresses_turn_on_launch_buttons_and_full_links(
+    build, tmp_path, monkeypatch, repository, address
+):
+    monkeypatch.setenv("SITE_URL", address)
     done, page = build(repository=repository)
     assert done.returncode == 0, done.stderr
     # This build fetched no runtime, and must work without it.
     assert "run.js" not in page
-    for sign in ("mybinder.org/v2/gh/", "colab.research.google.com/github/"):
-        assert (sign in page) == bool(repository)
+    [beside_cell] = re.findall(r'<details class="elsewhere">.*?</details>', page, re.S)
+    assert "pip install" in beside_cell
+    for sign in ("mybinder.org/v2/gh/OWNER/NAME/main", "google.com/github/OWNER/NAME/blob/main"):
+        assert (sign in page.replace(beside_cell, "")) == (sign in beside_cell) == bool(repository)
+    cited = parse_file(tmp_path / "_build/html/results.bib").entries["maxentq-ahn-eq-7"].fields
+    link = f"{address}ahn.html#ahn-eq-7"
+    assert cited.get("url") == (link if address else None)
+    assert link in cited["note"].replace("\\", "")

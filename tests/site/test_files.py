@@ -4,6 +4,8 @@ import csv
 import html
 import json
 import re
+import zipfile
+from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
@@ -52,10 +54,34 @@ def test_each_comparison_downloads_as_csv(site, results):
     for result in compared:
         name = f"tables/{result['id'].replace(':', '-')}.csv"
         assert name in read(site / result["url"].split("#")[0])
-        rows = csv.DictReader(read(site / name).splitlines())
+        rows = csv.DictReader((site / name).read_text(encoding="utf-8-sig").splitlines())
+        assert rows.fieldnames == ["row", "column", "printed", "computed", "error", "agrees"]
         assert [(row["printed"], float(row["computed"])) for row in rows] == [
             (cell["printed"], cell["computed"]) for cell in result["cells"]
         ]
+
+
+def test_a_spreadsheet_reads_each_download_as_it_is_meant(site):
+    paths = list(site.glob("tables/*.csv"))
+    assert paths
+    for path in paths:
+        assert path.read_bytes().isascii() or path.read_bytes().startswith(b"\xef\xbb\xbf")
+        for row in csv.reader(path.read_text(encoding="utf-8-sig").splitlines()):
+            for cell in row:
+                assert "\N{MINUS SIGN}" not in cell, path.name
+                if cell.startswith(("=", "+", "-", "@")):
+                    assert float(cell.removesuffix("%")) <= 0, path.name
+
+
+def test_the_site_serves_the_whole_library(site):
+    package = Path(maxentq.__file__).parent
+    with zipfile.ZipFile(site / f"maxentq-{maxentq.__version__}.zip") as packed:
+        names = {name.partition("/")[2] for name in packed.namelist()}
+    sources = (
+        path for kind in ("py", "toml", "json", "csv") for path in package.rglob(f"*.{kind}")
+    )
+    assert {f"lib/maxentq/{path.relative_to(package).as_posix()}" for path in sources} < names
+    assert {"pyproject.toml", "README.md", "LICENSE"} < names
 
 
 def test_each_entry_has_bibtex_for_itself_and_its_paper(site, results):
