@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from booktools.runs.traffic import scoring, sources
 from maxentq import check_traffic, observe
+from maxentq._arguments import Floats
 from maxentq.simulation import (
     Interval,
     mean_interval,
@@ -17,8 +17,6 @@ from maxentq.simulation import (
     simulate,
 )
 from maxentq.simulation.runs import Run
-
-Floats = NDArray[np.float64]
 
 AZURE = ("conversation", "code")
 SEED = 1
@@ -51,7 +49,7 @@ def derive(folder: Path) -> dict[str, Any]:
     }
     settings = {"seed": SEED, "shuffles": SHUFFLES, "load": MAIN_LOAD, "day": [OPENS, CLOSES]}
     logs = {name: {"source": asdict(sources.SOURCES[name]), **figures[name]} for name in figures}
-    return {"settings": {**settings, "scores": scoring.settings()}, **_plain(logs)}
+    return {"settings": {**settings, "scores": scoring.settings()}, **plain(logs)}
 
 
 def dashboards(folder: Path) -> dict[str, str]:
@@ -173,16 +171,16 @@ def _tail(values: Floats) -> dict[str, Any]:
     return {"x": points, **ends}
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """JSON's own types, to nine digits. An infinite end of an interval becomes None."""
     if isinstance(value, Interval):
-        return {key: _plain(getattr(value, key)) for key in _INTERVAL}
+        return {key: plain(getattr(value, key)) for key in _INTERVAL}
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float):
         return float(f"{value:.9g}") if np.isfinite(value) else None
     return value

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from scipy import stats
 
 from maxentq import Demand, simulate
-
-Floats = NDArray[np.float64]
+from maxentq._arguments import Floats
 
 SECONDS_PER_TOKEN = 0.02
 INTERVALS = [1, 10, 60, 300]
@@ -99,7 +98,9 @@ def _percentiles(demand: Demand, offered: float, draws: int) -> dict[str, Any]:
         drawn = demand.replay(seed=seed)
         for i, j in np.ndindex(found.shape[1:]):
             service = drawn.service_time * (LOADS[j] * SERVERS[i] / offered)
-            found[seed, i, j] = _top(simulate(drawn.interarrival_time, service, servers=SERVERS[i]))
+            found[seed, i, j] = _percentile_99(
+                simulate(drawn.interarrival_time, service, servers=SERVERS[i])
+            )
     # Four digits keep the stored file short, and are more than the draws can support.
     found = np.vectorize(lambda wait: float(f"{wait:.4g}"))(found)
     return _spread(found) if draws > 1 else {"estimate": found[0]}
@@ -124,7 +125,7 @@ def _coarse_clock(seconds: Floats, service: Floats) -> dict[str, Any]:
 
 
 def _stayers(seconds: Floats, service: Floats, servers: int) -> dict[str, Any]:
-    """What an overloaded queue's log suggests, if it leaves out those who gave up."""
+    """What an overloaded queue's log suggests, if it leaves out those who abandoned."""
     path = Demand(seconds, service).replay(servers, patience=stats.expon(scale=PATIENCE), seed=1)
     counts, work = totals(path.arrival_time, path.service_time, DASHBOARD)
     seen = Demand.from_counts(counts, DASHBOARD, path.service_time, work=work)
@@ -135,7 +136,7 @@ def _stayers(seconds: Floats, service: Floats, servers: int) -> dict[str, Any]:
     }
 
 
-def _top(path: Any) -> float:
+def _percentile_99(path: Any) -> float:
     return float(np.quantile(path.waiting_time, 0.99))
 
 
