@@ -4,9 +4,14 @@
 const fitToScreen = (() => {
   const SMALLEST = 0.75;
   const isSign = (node, space) => node.matches(`mjx-mo[space="${space}"]`);
-  const isQuad = (node) => node?.matches("mjx-mstyle") && parseFloat(node.firstElementChild?.style.width) >= 1;
-  // Where a line may break, best first: after a \quad, before a relation, before a + or a −.
-  const BREAKS = [(node) => isQuad(node.previousElementSibling), (node) => isSign(node, 4), (node) => isSign(node, 3)];
+  const spaceBefore = ({ previousElementSibling: last }) => last?.matches("mjx-mstyle") && parseFloat(last.firstElementChild?.style.width);
+  // Where a line may break, best first: after a \qquad or a \quad, before a relation, before + or −.
+  const BREAKS = [
+    (node) => spaceBefore(node) >= 2,
+    (node) => spaceBefore(node) >= 1,
+    (node) => isSign(node, 4) && !isSign(node.previousElementSibling, 4),
+    (node) => isSign(node, 3),
+  ];
 
   // Nest a row's items in inline blocks. The browser breaks inside one only if it is too long alone.
   function group(row, level = 0) {
@@ -28,6 +33,7 @@ const fitToScreen = (() => {
 
   const excess = (holder) => holder.scrollWidth / holder.clientWidth;
   const overflows = (holder) => holder.scrollWidth > holder.clientWidth + 1;
+  const shrink = (holder) => holder.style.setProperty("--shrink", Math.max(SMALLEST, 0.97 / excess(holder)));
 
   function allowBreaks(holder, selector) {
     for (const row of holder.querySelectorAll(selector)) {
@@ -45,10 +51,18 @@ const fitToScreen = (() => {
       holder.style.removeProperty("--shrink");
     }
     const remedies = [
-      (holder) => (allowBreaks(holder, "mjx-math, mjx-mtd"), holder.classList.add("wrapped")),
+      (holder) => excess(holder) < 1.1 && shrink(holder),
+      (holder) => {
+        holder.style.removeProperty("--shrink");
+        allowBreaks(holder, "mjx-math, mjx-mtd");
+        holder.classList.add("wrapped");
+      },
       (holder) => holder.classList.add("unaligned"),
-      (holder) => (allowBreaks(holder, "mjx-mrow, mjx-texatom:not([size])"), holder.classList.add("wrapped-inside")),
-      (holder) => holder.style.setProperty("--shrink", Math.max(SMALLEST, 0.97 / excess(holder))),
+      (holder) => {
+        allowBreaks(holder, "mjx-mrow:not([size]), mjx-texatom:not([size])");
+        holder.classList.add("wrapped-inside");
+      },
+      shrink,
       (holder) => (holder.tabIndex = 0), // It scrolls, which a keyboard must be able to do.
     ];
     for (const remedy of remedies) (holders = holders.filter(overflows)).forEach(remedy);
