@@ -35,12 +35,16 @@ const fitToScreen = (() => {
   const overflows = (holder) => holder.scrollWidth > holder.clientWidth + 1;
   const shrink = (holder) => holder.style.setProperty("--shrink", Math.max(SMALLEST, 0.97 / excess(holder)));
 
-  function allowBreaks(holder, selector) {
-    for (const row of holder.querySelectorAll(selector)) {
-      if (!row.classList.contains("grouped")) group(row);
+  // Break the rows that fill much of a line, at full size.
+  const wrap = (className, selector) => (holder) => {
+    holder.style.removeProperty("--shrink");
+    const long = (row) => row.getBoundingClientRect().width > holder.clientWidth / 3;
+    for (const row of [...holder.querySelectorAll(`:is(${selector}):not(.grouped)`)].filter(long)) {
+      group(row);
       row.classList.add("grouped");
     }
-  }
+    holder.classList.add(className);
+  };
 
   // Each remedy is tried only where the last was not enough, so a wide screen shows what TeX set.
   function fitFormulas(root) {
@@ -52,16 +56,10 @@ const fitToScreen = (() => {
     }
     const remedies = [
       (holder) => excess(holder) < 1.1 && shrink(holder),
-      (holder) => {
-        holder.style.removeProperty("--shrink");
-        allowBreaks(holder, "mjx-math, mjx-mtd");
-        holder.classList.add("wrapped");
-      },
+      wrap("wrapped", "mjx-math, mjx-mtd"),
       (holder) => holder.classList.add("unaligned"),
-      (holder) => {
-        allowBreaks(holder, "mjx-mrow:not([size]), mjx-texatom:not([size])");
-        holder.classList.add("wrapped-inside");
-      },
+      (holder) => excess(holder) < 1.2 && shrink(holder),
+      wrap("wrapped-inside", "mjx-mrow:not([size]), mjx-texatom:not([size])"),
       shrink,
       (holder) => (holder.tabIndex = 0), // It scrolls, which a keyboard must be able to do.
     ];
