@@ -43,6 +43,17 @@ def test_a_layer_imports_only_those_below_it(layer):
     assert {name[0] for name in names} - sys.stdlib_module_names <= {"maxentq", "numpy", "scipy"}
 
 
+def test_the_library_never_imports_the_build_tools():
+    packages = {name[0] for path in PACKAGE.rglob("*.py") for name in imported(path)}
+    assert not packages & {"booktools", "sphinx", "docutils", "nbformat", "nbclient", "myst_nb"}
+
+
+def test_every_folder_is_a_layer_with_tests_of_its_own():
+    folders = {path.parent.name for path in PACKAGE.glob("[!_]*/__init__.py")}
+    assert folders == {*BELOW, "ledger", "reproduce"}
+    assert folders <= {path.name for path in Path(__file__).parent.iterdir()}
+
+
 def test_the_ledger_knows_nothing_of_queues():
     names = [name for path in (PACKAGE / "ledger").glob("*.py") for name in imported(path)]
     assert {name[1] for name in names if name[0] == "maxentq"} == {"ledger"}

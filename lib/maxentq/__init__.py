@@ -8,6 +8,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from maxentq import _released  # noqa: F401  (it finds the modules that have moved)
 from maxentq.errors import ConvergenceError, InfeasibleError, NoMaximumError, UnstableQueueError
 
 # Each layer loads on first use. That keeps the import quick, and the ledger free of NumPy.

@@ -31,6 +31,7 @@ _FROM_NPM = {
 _FROM_PYTHON = ("sympy", "mpmath")
 # The part of the library that a symbolic cell can import.
 _OURS = (
+    "_released/*.py",
     *("__init__.py", "errors.py", "ledger/*.py"),
     *("reproduce/__init__.py", "reproduce/charts.py", "reproduce/paper.py"),
     *("reproduce/sources.py", "reproduce/printed/*"),

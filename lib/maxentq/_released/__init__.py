@@ -1,22 +1,33 @@
-"""Names that a release offered in a place where they no longer live."""
+"""All that exists only so that a program written against a release keeps working.
+
+This file finds names that have moved, and keywords that were renamed. `paper` has the ledger's
+calls of version 0.1.0. A pickle names the module of each class in it, so those are found too.
+"""
 
 import functools
+import sys
 from collections.abc import Callable
 from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
 _Call = TypeVar("_Call", bound=Callable[..., Any])
 
-# For each module, the names that have left it and the modules that now hold them.
+# For each module of a release, the modules that now hold what has left it.
 MOVED = {
-    "maxentq.simulation": {
-        "Demand": "maxentq.logs.demand",
-        "ObservedPath": "maxentq.logs.observed",
-        "TrafficCheck": "maxentq.logs.traffic",
-        "check_traffic": "maxentq.logs.traffic",
-        "observe": "maxentq.logs.observing",
-        "read_log": "maxentq.logs.files",
-    },
+    "simulation": ["logs.demand", "logs.files", "logs.observed", "logs.observing", "logs.traffic"],
+    "reproduce.digits": ["ledger.digits"],
+    "queues.balking": ["queues.balking.queue"],
+    "queues._balking_weights": ["queues.balking.weights"],
+    "queues.mg1": ["queues.mg1.queue"],
+    "queues.ggc": ["queues.ggc.queue"],
+    "solver.laws": ["solver.result"],
+    "solver.laws.integrated": ["solver.result.integrated"],
+    "solver.laws.tails": ["solver.result.tails"],
+    "solver.moments": [],
+    "solver.moments.sequence": ["moments.sequence"],
+    "solver.supports": ["moments.supports"],
 }
 
 
@@ -24,11 +35,31 @@ def moved_from(module: str) -> Callable[[str], object]:
     """Return a ``__getattr__`` for `module` that finds each name that has left it."""
 
     def find(name: str) -> object:
-        if name not in MOVED[module]:
-            raise AttributeError(f"module {module!r} has no attribute {name!r}")
-        return getattr(import_module(MOVED[module][name]), name)
+        # Python itself asks for special names, and for a submodule before it imports one.
+        if not (name.startswith("__") or PathFinder.find_spec(name, sys.modules[module].__path__)):
+            for home in MOVED[module.removeprefix("maxentq.")]:
+                if name in (names := vars(import_module(f"maxentq.{home}"))):
+                    return names[name]
+        raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
     return find
+
+
+class MovedModules:
+    """Lets Python import a module that is gone, with the names that it had."""
+
+    def find_spec(self, name: str, *_: Any) -> ModuleSpec | None:
+        known = name.startswith("maxentq.") and name.removeprefix("maxentq.") in MOVED
+        return ModuleSpec(name, cast(Any, self), is_package=True) if known else None
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        vars(module)["__getattr__"] = moved_from(module.__name__)
+
+
+sys.meta_path.append(cast(Any, MovedModules()))
 
 
 def formerly(**names: str) -> Callable[[_Call], _Call]:
