@@ -60,7 +60,7 @@ def test_the_recommended_wait_meets_its_target():
     )
 
 
-def test_a_fourth_moment_finds_two_values_and_costs_the_smooth_laws_nothing():
+def test_a_fourth_moment_finds_two_values_and_costs_the_smooth_service_nothing():
     two_values = [case for case in RARE_SLOW if case.family == "two values"]
     assert np.abs(errors(two_values, "wait", "recommended (4)", "p99")).max() < 1e-4
     # The generalised gamma wait alone has 136 within 5%, at worst 9.3% (4.0% on the benchmark).
@@ -71,13 +71,13 @@ def test_a_fourth_moment_finds_two_values_and_costs_the_smooth_laws_nothing():
 
 
 def test_total_variation_against_closed_forms():
-    # Exponential laws with means 1 and 2 cross at 2 ln 2, where their tails are 1/4 and 1/2.
+    # Exponential densities with means 1 and 2 cross at 2 ln 2, where the tails are 1/4 and 1/2.
     assert total_variation(Gamma(1, 1), Gamma(1, 2)) == pytest.approx(1 / 4, abs=1e-5)
     halves, thirds = Geometric(np.log(1 / 2)), Geometric(np.log(1 / 3))
     assert total_variation(halves, thirds) == pytest.approx(1 / 6, abs=1e-9)
 
 
-def test_the_phase_type_rival_matches_three_moments():
+def test_the_phase_type_fit_matches_three_moments():
     assert_allclose(
         phase_type_service(0.2, (2, 20, 1000)).moments("service_time", 3), [2, 20, 1000]
     )

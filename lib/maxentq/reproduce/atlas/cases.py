@@ -1,4 +1,4 @@
-"""The queues on which the estimates are judged. Every service law has mean 1."""
+"""The queues on which the estimates are judged. Every service distribution has mean 1."""
 
 import math
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from maxentq.reproduce.atlas import rare_slow
 
 
 class Case(NamedTuple):
-    """A service law, named by its family and squared coefficient of variation, and a load."""
+    """A service distribution, named by its family and its SCV, and a load."""
 
     family: str
     scv: float
@@ -19,25 +19,25 @@ class Case(NamedTuple):
 
 
 def _weibull(scv: float) -> Any:
-    def miss(power: float) -> float:
+    def residual(power: float) -> float:
         return math.lgamma(1 + 2 * power) - 2 * math.lgamma(1 + power) - math.log1p(scv)
 
-    power = optimize.brentq(miss, 0.01, 10, xtol=1e-15)
+    power = optimize.brentq(residual, 0.01, 10, xtol=1e-15)
     return stats.weibull_min(1 / power, scale=1 / math.gamma(1 + power))
 
 
 def _bounded_pareto(scv: float) -> Any:
     """Tail index 1.5, so the variance comes from the cut-off, which is set to give it."""
 
-    def miss(top: float) -> float:
-        law = stats.truncpareto(1.5, top)
-        return float(law.moment(2) / law.mean() ** 2 - 1 - scv)
+    def residual(top: float) -> float:
+        pareto = stats.truncpareto(1.5, top)
+        return float(pareto.moment(2) / pareto.mean() ** 2 - 1 - scv)
 
-    top = optimize.brentq(miss, 1.5, 1e6, rtol=1e-15)
+    top = optimize.brentq(residual, 1.5, 1e6, rtol=1e-15)
     return stats.truncpareto(1.5, top, scale=1 / stats.truncpareto(1.5, top).mean())
 
 
-def _fast_slow(fast: tuple[str, float], slow: tuple[str, float]) -> Callable[[float], Any]:
+def _mixture(fast: tuple[str, float], slow: tuple[str, float]) -> Callable[[float], Any]:
     return lambda scv: rare_slow.FastSlow(service(*fast), service(*slow), scv)
 
 
@@ -51,10 +51,10 @@ _FAMILIES: dict[str, Callable[[float], Any]] = {
     "inverse Gaussian": lambda scv: stats.invgauss(scv, scale=1 / scv),
     "bounded Pareto": _bounded_pareto,
     "two values": rare_slow.two_values,
-    "two exponentials": _fast_slow(("gamma", 1), ("gamma", 1)),
-    "two lognormals": _fast_slow(("lognormal", 0.25), ("lognormal", 0.25)),
-    "fixed stall": _fast_slow(("gamma", 1), ("uniform", 1 / 48)),
-    "erratic stall": _fast_slow(("lognormal", 0.5), ("lognormal", 1)),
+    "two exponentials": _mixture(("gamma", 1), ("gamma", 1)),
+    "two lognormals": _mixture(("lognormal", 0.25), ("lognormal", 0.25)),
+    "fixed stall": _mixture(("gamma", 1), ("uniform", 1 / 48)),
+    "lognormal stall": _mixture(("lognormal", 0.5), ("lognormal", 1)),
     "three values": rare_slow.three_values,
     "timed out": rare_slow.timed_out,
 }
@@ -65,23 +65,23 @@ def service(family: str, scv: float) -> Any:
     return _FAMILIES[family](scv)
 
 
-def _cases(laws: dict[str, tuple[float, ...]], loads: tuple[float, ...]) -> tuple[Case, ...]:
-    return tuple(Case(name, scv, load) for name in laws for scv in laws[name] for load in loads)
+def _cases(scvs: dict[str, tuple[float, ...]], loads: tuple[float, ...]) -> tuple[Case, ...]:
+    return tuple(Case(name, scv, load) for name in scvs for scv in scvs[name] for load in loads)
 
 
-_SPREAD = (0.25, 2, 4, 8)
-_WIDE_SPREAD = (2, 8, 32)
+_SCVS = (0.25, 2, 4, 8)
+_HIGH_SCVS = (2, 8, 32)
 _LOADS = (0.3, 0.5, 0.7, 0.9)
 _ALL_LOADS = (0.1, *_LOADS, 0.95)
 
 #: The 60 cases on which the method for up to three moments was chosen.
 BENCHMARK = _cases(
-    {"gamma": _SPREAD, "hyperexponential": (2, 4, 8), "Weibull": _SPREAD, "lognormal": _SPREAD},
+    {"gamma": _SCVS, "hyperexponential": (2, 4, 8), "Weibull": _SCVS, "lognormal": _SCVS},
     _LOADS,
 )
 #: Two families that played no part in that choice.
-HELD_OUT = _cases({"inverse Gaussian": _SPREAD, "bounded Pareto": _SPREAD}, _LOADS)
-#: The smooth service laws, on a wider grid that contains the benchmark.
+HELD_OUT = _cases({"inverse Gaussian": _SCVS, "bounded Pareto": _SCVS}, _LOADS)
+#: The smooth service distributions, on a wider grid that contains the benchmark.
 ATLAS = _cases(
     {
         "deterministic": (0,),
@@ -93,10 +93,10 @@ ATLAS = _cases(
     },
     _ALL_LOADS,
 )
-_MIXTURES = ("two values", "two exponentials", "two lognormals", "fixed stall", "erratic stall")
+_MIXTURES = ("two values", "two exponentials", "two lognormals", "fixed stall", "lognormal stall")
 #: Rare slow requests. The method for four moments was chosen on these and on `ATLAS`.
-RARE_SLOW = _cases({"bounded Pareto": _SPREAD} | dict.fromkeys(_MIXTURES, _WIDE_SPREAD), _ALL_LOADS)
+RARE_SLOW = _cases({"bounded Pareto": _SCVS} | dict.fromkeys(_MIXTURES, _HIGH_SCVS), _ALL_LOADS)
 #: Two families that played no part in that choice. Nor did the inverse Gaussian.
-UNSEEN = _cases({"three values": (4, 8, 32), "timed out": _WIDE_SPREAD}, _ALL_LOADS)
+UNSEEN = _cases({"three values": (4, 8, 32), "timed out": _HIGH_SCVS}, _ALL_LOADS)
 #: Every case that is stored.
 EVERY = tuple(dict.fromkeys((*ATLAS, *HELD_OUT, *RARE_SLOW, *UNSEEN)))

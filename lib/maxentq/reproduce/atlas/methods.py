@@ -1,4 +1,4 @@
-"""The estimates and their classical rivals. Each takes an arrival rate and service moments."""
+"""The estimates and the classical alternatives, from an arrival rate and service moments."""
 
 from collections.abc import Callable
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""How far each method is from the exact law, measured afresh or read from the stored run."""
+"""Each method's error against the exact result, measured afresh or read from the stored run."""
 
 import json
 from collections.abc import Sequence
@@ -18,15 +18,15 @@ from maxentq.reproduce.atlas.methods import QUEUE, WAIT
 RESULTS = files(__package__) / "scores.json"
 #: What is stored for each method: the total variation, and the relative error in each percentile.
 MEASURES = ("variation", "p90", "p99", "p99.9")
-# A hair above the levels, so that rounding does not settle a tie such as P(N > 1) = 0.1² = 0.01.
+# Just above the levels, so that rounding does not settle a tie such as P(N > 1) = 0.1² = 0.01.
 _TAILS = np.array([0.1, 0.01, 0.001]) * (1 + 1e-7)
 
 
 def total_variation(truth: Distribution, estimate: Distribution) -> float:
-    """Return the most by which the two laws can differ on the probability of one event.
+    """Return the most by which two distributions differ on the probability of one event.
 
-    The laws are compared on a fine partition, which needs their tails only and so takes in atoms
-    and poles. It misses only what cancels inside a cell where the densities cross, about 1e-4.
+    They are compared on a fine partition, through their survival functions, so atoms and singular
+    densities count. Only what cancels in a cell where the densities cross is missed, about 1e-4.
     """
     top = truth.isf(1e-6)
     if isinstance(truth, Discrete):
@@ -64,7 +64,7 @@ def measure(case: Case) -> dict[str, Any]:
 
 @cache
 def stored() -> dict[Case, dict[str, Any]]:
-    """Return the stored run, which ``python -m maxentq.reproduce.atlas`` remakes."""
+    """Return the stored run, which ``make atlas`` remakes."""
     rows = json.loads(RESULTS.read_text(encoding="utf-8"))
     return {Case(row["family"], row["scv"], row["load"]): row for row in rows}
 
