@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import optimize
 
-Floats = NDArray[np.float64]
+from maxentq._arguments import Floats
+
 SCALINGS = ("unit interval", "standardised", "centred interval")
 
 

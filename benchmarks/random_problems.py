@@ -10,11 +10,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
-from numpy.typing import NDArray
 
 import maxentq as mq
+from maxentq._arguments import Floats
 
-Floats = NDArray[np.float64]
 Shape = tuple[float, float, Callable[[Floats], Floats], int]  # low, high, log density, order
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(20)

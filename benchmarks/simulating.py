@@ -6,13 +6,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import stats
 
 import maxentq as mq
 from benchmarks.timing import interleaved
-
-Floats = NDArray[np.float64]
+from maxentq._arguments import Floats
 
 # Exponential service is the cheapest to draw, so it is the hardest case for the last target.
 RATE = 0.8
