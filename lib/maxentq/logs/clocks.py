@@ -1,4 +1,4 @@
-"""What a log's clock cannot tell: times within a tick, digits past a float's, and missing dates."""
+"""Checks on a log's clock: its resolution, its unit, the precision of floats, and missing dates."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ MIN_ROWS = 50
 # A stamp may miss its tick by this share of one. Over many ticks such misses hide the count.
 _JITTER, _MAX_TICKS = 0.02, 50
 # The share of gaps that may lie off the grid, as when a clock is reset.
-_STRAYS = 0.01
+_OFF_GRID = 0.01
 # The largest step between floats that is harmless, as a share of the times to be measured.
 _MAX_ROUNDING = 0.05
 # Shorter steps back than this may be rows that were written late.
@@ -27,6 +27,8 @@ _EVENING = np.timedelta64(20, "h")
 _IN_ORDER = 0.75
 # The length of a day in hours, minutes and seconds.
 _DAYS = (24, 1440, 86_400)
+# An offered load, and a mean service time in milliseconds, low enough to cast doubt on the units.
+_LOW_LOAD, _QUICK_SERVICE = 0.1, 10
 # Numbers past this count from 1970.
 EPOCH = 1e8
 # The years 1990 and 2050 in Unix time. No number falls between them in two units.
@@ -50,12 +52,12 @@ def find_tick(gaps: Floats) -> float:
     if len(gaps) < MIN_ROWS or len(moves) < 2 or np.ptp(np.diff(moves)) == 0:
         return 0.0
     steps = gaps[moves]
-    shortest = np.quantile(steps, _STRAYS, method="lower")
+    shortest = np.quantile(steps, _OFF_GRID, method="lower")
     tick = float(np.median(steps[np.abs(steps - shortest) <= 2 * _JITTER * shortest]))
     ticks = steps[steps < _MAX_TICKS * tick] / tick
-    strays = np.abs(ticks - np.maximum(np.rint(ticks), 1)) > _JITTER
+    off_grid = np.abs(ticks - np.maximum(np.rint(ticks), 1)) > _JITTER
     # Six digits undo the rounding in a difference such as 1700000000.3 - 1700000000.2.
-    return float(f"{tick:.6g}") if strays.mean() <= _STRAYS else 0.0
+    return float(f"{tick:.6g}") if off_grid.mean() <= _OFF_GRID else 0.0
 
 
 def require_on_grid(gaps: Floats, tick: float) -> None:
@@ -82,6 +84,24 @@ def require_one_unit(arrivals: NDArray[Any], departures: NDArray[Any]) -> None:
             f"arrivals run to {came[1]:.4g} and departures to {left[1]:.4g}, so they seem to be "
             f"in units that differ by a factor of {10**power:,}. Give both in one"
         )
+
+
+def finer_than_service(arrivals: NDArray[Any], gap: float, service: float) -> list[str]:
+    """A remark, if arrivals in Unix milliseconds or finer seem to have their service in seconds.
+
+    ``gap`` and ``service`` are means. The sign is an offered load that needs hardly one server.
+    """
+    for word, per_second in UNIX_UNITS.values():
+        if per_second > 1 and RECENT[0] <= arrivals[0] / per_second <= RECENT[1] and gap:
+            load, milliseconds = service / gap, 1000 * service / per_second
+            if 0 < load < (1 if milliseconds < _QUICK_SERVICE else _LOW_LOAD):
+                return [
+                    f"arrivals look like {word} since 1970, so service is taken in {word} too, "
+                    f"which gives an offered load of {load:.3g} servers. If service is in seconds "
+                    f"the load is {load * per_second:,.3g}, so divide arrivals by {per_second:,}. "
+                    "If the units do agree, subtract the first arrival from all of them."
+                ]
+    return []
 
 
 def require_precision(name: str, column: columns.Column, shortest: float, what: str) -> None:
@@ -113,7 +133,7 @@ def is_undated(column: columns.Column) -> bool:
     return bool(first.astype(np.int64) <= 0 or first == np.datetime64(dt.date.today()))
 
 
-def one_day(arrivals: columns.Column, remedy: str) -> str:
+def check_single_day(arrivals: columns.Column, remedy: str) -> str:
     """Refuse times of day that start again, since several days would be merged into one.
 
     Plain numbers may be anything, and a log that is dated today may really be today's, with its

@@ -12,9 +12,9 @@ from maxentq.logs import clocks, columns
 from maxentq.logs.observed import UNITS, ObservedPath, in_units
 from maxentq.logs.periods import in_periods
 
-# A tick is mentioned once it exceeds this share of the mean stay, or of the mean wait of those who
-# wait. It takes less if only one column has it, since the errors then do not cancel.
-_COARSE, _COARSE_ALONE = 0.5, 0.1
+# A tick is mentioned once it exceeds this share of the mean residence time, or of the mean wait of
+# those who wait. It takes less if only one column has it, since the errors then do not cancel.
+_COARSE, _COARSE_IN_ONE = 0.5, 0.1
 # Times worked out by subtraction may be out of order by this many steps of a float.
 _ROUNDING = 4
 
@@ -39,8 +39,8 @@ def observe(
         time differences, or both datetimes (of NumPy, pandas or Python) with a time zone, or both
         without. The zones may differ. Rows are paired by position.
     starts : array_like, optional
-        When each service began, in times of the same kind. It is missing for one who gave up,
-        whose departure is the moment of leaving. The path then has ``waiting_time``.
+        When each service began, in times of the same kind. It is missing for one who
+        abandoned, whose departure is the moment of leaving. The path then has ``waiting_time``.
     periods : array_like, optional
         A label for each row, such as its date. Only the time from each period's first arrival
         to its last departure counts. If the log has only times of day, the periods are laid end
@@ -58,13 +58,13 @@ def observe(
     ------
     ValueError
         For a missing value or times in the wrong order, with the row. Also for floats too
-        coarse for the stays, for numbers in two units, and for times of day that start again
+        coarse for the residence times, for numbers in two units, and for times of day that start again
         without ``periods``.
 
     Warns
     -----
     UserWarning
-        If the clock ticks slowly beside the stays or the waits, or in one column only.
+        If the clock ticks slowly beside the residence times or the waits, or in one column only.
 
     Notes
     -----
@@ -83,7 +83,7 @@ def observe(
     >>> path.residence_time, path.busy_period, path.number_served
     (array([4., 2., 2.]), array([4., 2.]), array([2, 1]))
 
-    Here the second customer gives up, and the shop is shut from time 4 to time 8.
+    Here the second customer abandons, and the shop is shut from time 4 to time 8.
 
     >>> path = observe([8, 0, 1], [10, 4, 3], starts=[9, 0, None], periods=["Tue", "Mon", "Mon"])
     >>> path.waiting_time, round(path.abandonment_probability, 2), path.duration
@@ -104,9 +104,9 @@ def observe(
     came, left = times["arrivals"], times["departures"]
     columns.require_span_fits("arrivals and departures", came, left)
     if kind == columns.NUMBERS:
-        stay = abs(float(np.sum((left - came) / len(came))))
+        residence = abs(float(np.sum((left - came) / len(came))))
         for name, column in read.items():
-            clocks.require_precision(name, column, stay, "the mean stay")
+            clocks.require_precision(name, column, residence, "the mean residence time")
         clocks.require_one_unit(came, left)
 
     sources_and_kind = arrivals, departures, kind
@@ -121,15 +121,17 @@ def observe(
     remarks = [_coarse_clock(came, left, "departures", unit)]
     if starts is not None and not remarks[0]:
         remarks.append(_coarse_clock(came[served], began[served], "starts", unit))
-    spells = None
+    openings = None
     if periods is None:
-        remarks.append(clocks.one_day(read["arrivals"], "Pass each row's date as periods="))
+        remarks.append(
+            clocks.check_single_day(read["arrivals"], "Pass each row's date as periods=")
+        )
     else:
-        spells, (came, began, left) = in_periods(periods, read["arrivals"], came, began, left)
+        openings, (came, began, left) = in_periods(periods, read["arrivals"], came, began, left)
     for remark in filter(None, remarks):
         warnings.warn(remark, stacklevel=2)
     service = None if starts is None else (began, served)
-    return ObservedPath(came, left, kind, unit, service=service, periods=spells)
+    return ObservedPath(came, left, kind, unit, service=service, periods=openings)
 
 
 def _require_rows(arrivals: NDArray[Any], name: str, other: NDArray[Any]) -> None:
@@ -200,7 +202,7 @@ def _likely_cause(earlier: NDArray[Any], later: NDArray[Any], kind: str) -> str:
 def _coarse_clock(came: NDArray[Any], ends: NDArray[Any], name: str, unit: str | None) -> str:
     """A remark if a tick spoils the times from arrival to the ``departures`` or the ``starts``."""
     lengths = in_units(ends - came, unit)
-    what = "stay" if name == "departures" else "wait of those who wait"
+    what = "residence time" if name == "departures" else "wait of those who wait"
     counted = lengths if name == "departures" else lengths[lengths > 0]
     if not len(counted):
         return ""
@@ -208,10 +210,10 @@ def _coarse_clock(came: NDArray[Any], ends: NDArray[Any], name: str, unit: str |
     for coarse, fine, times in ("arrivals", name, came), (name, "arrivals", ends):
         # A tick is no longer than a gap, so the first few rows clear most logs.
         few = in_units(np.diff(np.sort(times[:1000])), unit)
-        if np.min(few, where=few > 0, initial=np.inf) < _COARSE_ALONE * mean:
+        if np.min(few, where=few > 0, initial=np.inf) < _COARSE_IN_ONE * mean:
             continue
         tick = clocks.find_tick(in_units(np.diff(np.sort(times)), unit))
-        if tick <= _COARSE_ALONE * mean:
+        if tick <= _COARSE_IN_ONE * mean:
             continue
         if np.mean(np.abs(lengths / tick - np.rint(lengths / tick)) > 0.1) > 0.5:
             return (

@@ -8,20 +8,19 @@ import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, integers
 from maxentq.logs import clocks, columns
+from maxentq.logs.grids import require_every_interval
 from maxentq.logs.periods import in_periods, numbered
 from maxentq.simulation.paths import Floats
 from maxentq.simulation.runs import draw, is_random
 
 # A tick matters once it exceeds this share of the mean gap or of the mean service time.
-_COARSE = 0.1
+_COARSE_TICK = 0.1
 # Draws behind the rough mean of a distribution. Its own mean may be infinite or slow to find.
-_TRIAL = 10_000
-# Counts this much rougher than Poisson's point to bursts shorter than an interval...
-_ROUGH = 3
+_PILOT_DRAWS = 10_000
+# An index of dispersion above this points to bursts shorter than an interval...
+_MAX_DISPERSION = 3
 # ...which matter to waits shorter than this many intervals.
-_SHORT = 2
-# The seconds in each unit that a plain number might have.
-_UNITS = (1e-9, 1e-6, 1e-3, 1, 60, 3600, 86_400, 604_800)
+_SHORT_WAIT = 2
 
 
 class Draw(NamedTuple):
@@ -36,16 +35,16 @@ class Service:
     """Service times to draw: a distribution, a sample or a constant."""
 
     def __init__(self, source: Any) -> None:
-        self.law = source if is_random(source) else None
-        if self.law is None:
+        self.distribution = source if is_random(source) else None
+        if self.distribution is None:
             self.sample = columns.durations("service", source)
         else:
-            self.sample = draw("service", self.law, _TRIAL, np.random.default_rng(0))
+            self.sample = draw("service", self.distribution, _PILOT_DRAWS, np.random.default_rng(0))
         self.mean = float(np.sum(self.sample / self.sample.size))
 
     def draw(self, count: int, rng: np.random.Generator) -> Floats:
-        if self.law is not None:
-            return draw("service", self.law, count, rng)
+        if self.distribution is not None:
+            return draw("service", self.distribution, count, rng)
         return rng.choice(self.sample.ravel(), count)
 
 
@@ -81,7 +80,7 @@ class Requests:
         if self.unitless:
             remedy = "Add a day's length for each day that has passed"
         if periods is None:
-            self.remarks = list(filter(None, [clocks.one_day(stamps, remedy)]))
+            self.remarks = list(filter(None, [clocks.check_single_day(stamps, remedy)]))
             order = np.argsort(times, kind="stable")
             reopenings = order[:0]
         else:
@@ -106,9 +105,11 @@ class Requests:
         gap = float(self.gaps.sum()) / max(len(times) - 1, 1)
         shortest = min(gap, self.service.mean if load is None else load * gap)
         clocks.require_precision("arrivals", stamps, gap, "the mean gap")
+        if load is None and self.unitless:
+            self.remarks += clocks.finer_than_service(times, gap, self.service.mean)
         if resolution is None:
             tick = clocks.find_tick(open_gaps)
-            self.tick = tick if tick > _COARSE * shortest else 0.0
+            self.tick = tick if tick > _COARSE_TICK * shortest else 0.0
             if self.tick:
                 self.remarks.append(
                     f"The clock ticks every {_time(self.tick, self.unitless)}, so arrivals are "
@@ -122,7 +123,7 @@ class Requests:
     def _paired(self) -> Floats | None:
         """Each arrival's own service time, or None if it is to be drawn."""
         sample, order = self.service.sample, self.rows
-        if self.service.law is not None or (sample.ndim and 2 * len(sample) <= len(order)):
+        if self.service.distribution is not None or (sample.ndim and 2 * len(sample) <= len(order)):
             return None
         # A column that is nearly long enough has more likely lost some rows than been sampled.
         if sample.ndim and len(sample) != len(order):
@@ -152,7 +153,9 @@ class Requests:
         if span:
             text += f": on average {count * self.service.mean / span:.3g} servers' work"
         if self.work is None:
-            source = "its law" if self.service.law else f"a sample of {self.service.sample.size:,}"
+            source = f"a sample of {self.service.sample.size:,}"
+            if self.service.distribution is not None:
+                source = "its distribution"
             text += f", with service drawn from {source}"
         if self.tick:
             text += f", spread within the clock's tick of {_time(self.tick, self.unitless)}"
@@ -168,7 +171,7 @@ class Totals:
             raise ValueError("interval must be above 0")
         self.unitless = None if columns.has_unit(interval) else "interval"
         self.counts = _counts(counts)
-        _require_every_interval(counts, self.interval, _UNITS if self.unitless else (1,))
+        require_every_interval(counts, self.interval, unit_known=not self.unitless)
         self.service = Service(service)
         self.work = None if work is None else self._checked_work(work, counts)
         if work is None:
@@ -208,17 +211,17 @@ class Totals:
 
     def doubt(self, wait: float) -> str | None:
         """Say why a wait this long may be beyond what the intervals can show, if it may."""
-        if len(self.counts) < 3 or wait >= _SHORT * self.interval:
+        if len(self.counts) < 3 or wait >= _SHORT_WAIT * self.interval:
             return None
         # Second differences remove a trend. For Poisson counts their variance is 6 times the mean.
-        roughness = np.mean(np.diff(self.counts, 2) ** 2.0) / (6 * self.counts.mean())
-        if roughness < _ROUGH:
+        dispersion = np.mean(np.diff(self.counts, 2) ** 2.0) / (6 * self.counts.mean())
+        if dispersion < _MAX_DISPERSION:
             return None
         return (
-            f"The counts vary between neighbouring intervals {roughness:.0f} times as much as "
+            f"The counts vary between neighbouring intervals {dispersion:.0f} times as much as "
             f"chance explains, so intervals of {_time(self.interval, self.unitless)} probably hide "
             f"bursts. For waits as short as {_time(wait, self.unitless)} the answer may be far too "
-            "hopeful. Use shorter intervals or the log itself."
+            "optimistic. Use shorter intervals or the log itself."
         )
 
     def describe(self) -> str:
@@ -261,32 +264,6 @@ def _counts(counts: Any) -> Any:
     if values.sum() > MAX_CUSTOMERS:
         raise ValueError(f"counts sum to {values.sum():,.0f}, past the limit of {MAX_CUSTOMERS:,}")
     return values.astype(np.int64)
-
-
-def _require_every_interval(counts: Any, interval: float, units: tuple[float, ...]) -> None:
-    """Grouping a log drops its empty intervals, and only the pandas index still shows it."""
-    if not hasattr(counts, "iloc") or len(counts) < 2:
-        return
-    index = getattr(counts.index, "start_time", counts.index)  # periods become datetimes
-    if index.dtype.kind not in "iufmM":
-        return
-    labels = columns.read("the index of counts", index)
-    steps = np.diff(labels.values)
-    if labels.kind == columns.NUMBERS:
-        # An index with no name holds the numbers of rows, which sorting may have reversed.
-        expected = steps[0] if counts.index.name is None else np.abs(steps).min()
-    else:
-        steps = steps / np.timedelta64(1, "s")
-        shortest = np.abs(steps).min()
-        expected = min((interval * unit for unit in units), key=lambda step: abs(step - shortest))
-    uneven = np.flatnonzero(np.abs(steps - expected) > 0.05 * abs(expected))
-    if len(uneven):
-        i = int(uneven[0])
-        raise ValueError(
-            f"counts must have a row for every interval, in order, but its index goes from "
-            f"{counts.index[i]} to {counts.index[i + 1]}. Check interval, sort the rows and fill "
-            "any gap with 0, as pandas' asfreq does. If the index means nothing, pass .to_numpy()"
-        )
 
 
 def _time(length: float, unitless: str | None) -> str:

@@ -96,10 +96,13 @@ def read_log(
 
     remarks: list[str] = []
     names = times + durations
-    cells, separator = tables.read_cells(Path(path).expanduser(), names, encoding, decimal, remarks)
-    cells = headers.without_margins(cells, times, remarks).copy()
-    for name in names if blanks else ():
-        cells[name] = cells[name].mask(cells[name].isin(blanks), "")
+    table = tables.load(Path(path).expanduser(), names, encoding, remarks)
+    cells, separator = tables.cells(table, times, durations, blanks, decimal), table.separator
+    del table
+    cells = headers.without_margins(cells, times, remarks).copy(deep=False)
+    for name in names:
+        if blanks and cells[name].dtype == object:
+            cells[name] = cells[name].mask(cells[name].isin(blanks), "")
     parsed = dates.parse(cells[times], dayfirst, zone, remarks)
     parsed |= {name: timedeltas.parse(cells[name], decimal, separator) for name in durations}
     others = numerals.parse(cells.drop(columns=names), decimal, separator, remarks)

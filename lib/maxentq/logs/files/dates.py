@@ -9,9 +9,10 @@ from __future__ import annotations
 
 import datetime as dt
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import lru_cache
+from operator import add, itemgetter
 from typing import Any
 
 import numpy as np
@@ -48,9 +49,10 @@ _NOON, _DAY = np.timedelta64(12, "h"), np.timedelta64(24, "h")
 _ZEROS = str.maketrans("123456789", "000000000")
 # Rows that are cut at once. It bounds the memory that the pieces take.
 _BLOCK = 2**16
+_IF_MISSING = "If it stands for no value, pass it as missing="
 _NOT_A_DATE = (
-    "which is not a full date or time, such as 2025-04-03 09:00:00 or 3 Apr 2025 9:00 AM. If it "
-    "stands for no value, pass it as missing=. A length of time belongs in durations="
+    "which is not a full date or time, such as 2025-04-03 09:00:00 or 3 Apr 2025 9:00 AM. "
+    f"A length of time belongs in durations. {_IF_MISSING}"
 )
 
 
@@ -96,19 +98,30 @@ def parse(
 
 def _parts(column: Any, dayfirst: bool | None, zone: dt.tzinfo | None, remarks: list[str]) -> Any:
     """The date, time, zone and text of each cell that is not missing, under the column's name."""
-    # Every word for a missing value sorts outside the digits 1 to 9, which is quick to test.
-    kept = ["1" <= text < ":" or not MISSING.fullmatch(text) for text in column.to_numpy()]
-    text = column.loc[kept]
+    if column.dtype.kind == "M":
+        return _split(column.dropna(), column.dropna()).rename_axis(column.name)
+    # No word for a missing value begins with a digit from 1 to 9, which is quicker to test.
+    text = column.loc[
+        np.array(["1" <= c < ":" or not MISSING.fullmatch(c) for c in column.tolist()])
+    ]
     cells = plain(text)
     if epochs.are_numbers(cells):
-        times, in_utc = epochs.parse(cells, dayfirst, remarks)
-        codes, dates = pd.factorize(times.dt.normalize())
-        part = pd.DataFrame({"time": times - times.dt.normalize()})
-        part["date"] = pd.Categorical.from_codes(codes, dates.strftime("%Y-%m-%d"))
-        part["zone"] = pd.Series("Z" if in_utc and zone else "", part.index, "category")
-    else:
-        part = _cut(cells)
-    return part.assign(text=text).rename_axis(column.name)
+        return _split(epochs.parse(cells, dayfirst, zone, remarks), text).rename_axis(column.name)
+    return _cut(cells).assign(text=text).rename_axis(column.name)
+
+
+def _split(times: Any, text: Any) -> Any:
+    """The parts of times that are parsed already."""
+    zone = "" if times.dt.tz is None else f"{times.iloc[0]:%z}"
+    wall = times.dt.tz_localize(None)
+    codes, dates = pd.factorize(days := wall.dt.normalize())
+    parts = {
+        "date": pd.Categorical.from_codes(codes, np.datetime_as_string(dates.to_numpy(), "D")),
+        "time": wall - days,
+        "zone": pd.Categorical.from_codes(np.zeros(len(times), np.int8), [zone]),
+        "text": text,
+    }
+    return pd.DataFrame(parts, copy=False)
 
 
 def _cut(text: Any) -> Any:
@@ -119,21 +132,19 @@ def _cut(text: Any) -> Any:
     zones: dict[str, int] = {}
     source = text.to_frame("text").rename_axis(text.name)
     for rows, layout in _by_layout(text.to_numpy()):
-        cells = text.to_numpy()[rows]
-        day, year, offset = (slice(*layout.span(group)) for group in ("date", "year", "zone"))
-        date[rows] = [dates.setdefault(cell[day] + cell[year], len(dates)) for cell in cells]
-        if layout["zone"]:
-            zone[rows] = [zones.setdefault(cell[offset], len(zones)) for cell in cells]
-        else:
-            zone[rows] = zones.setdefault("", len(zones))
+        cells = text.to_numpy()[rows].tolist()
+        day, year, offset = (itemgetter(slice(*layout.span(n))) for n in ("date", "year", "zone"))
+        days = map(add, map(day, cells), map(year, cells)) if layout["year"] else map(day, cells)
+        date[rows] = _codes(days, dates)
+        zone[rows] = _codes(map(offset, cells) if layout["zone"] else [""], zones)
         # Stopping here spares cutting the rest of a column that holds something else.
-        example = cells[0][day] + cells[0][year]
+        example = day(cells[0]) + year(cells[0])
         if example and not (_day(example, True) or _day(example, False)):
             raise fault(source, pd.Series(True, text.index[rows]), _NOT_A_DATE)
         if layout["time"]:
             time[rows] = _times_of_day(cells, layout)
     if np.isnat(time).any():
-        problem = "which is no time of day on its 12-hour or 24-hour clock. If it stands for no value, pass it as missing="
+        problem = f"which is no time on a 12-hour or 24-hour clock. {_IF_MISSING}"
         raise fault(source, pd.Series(np.isnat(time), text.index), problem)
     parts = {
         "date": pd.Categorical.from_codes(date, list(dates)),
@@ -141,6 +152,12 @@ def _cut(text: Any) -> Any:
         "zone": pd.Categorical.from_codes(zone, list(zones)),
     }
     return pd.DataFrame(parts, text.index)
+
+
+def _codes(texts: Iterable[str], known: dict[str, int]) -> Any:
+    """Number the texts as ``known`` does, adding those that are new."""
+    codes, distinct = pd.factorize(np.fromiter(texts, object))
+    return np.array([known.setdefault(text, len(known)) for text in distinct])[codes]
 
 
 def _by_layout(cells: Any) -> Iterator[tuple[Any, re.Match[str]]]:
@@ -162,7 +179,9 @@ def _times_of_day(cells: Any, layout: re.Match[str]) -> Any:
         clocks = [clock.replace(old, new) for clock in clocks]
 
     def read(clocks: list[str]) -> Any:
-        times = pd.to_datetime(clocks, format="ISO8601", errors="coerce", cache=False)
+        times = pd.to_datetime(
+            np.array(clocks, object), format="ISO8601", errors="coerce", cache=False
+        )
         return times.to_numpy("M8[ns]").view("m8[ns]").copy()
 
     time = read(clocks)

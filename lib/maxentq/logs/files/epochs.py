@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime as dt
 import re
 from typing import Any
 
@@ -27,13 +28,11 @@ _SAMPLE = 200
 def are_numbers(text: Any) -> bool:
     """Whether most of a column's cells are plain numbers."""
     sample = _sample(text)
-    return bool((sample.str.fullmatch(_NUMBER) & ~sample.str.fullmatch(_ISO)).mean() > 0.5) and (
-        not sample.str.fullmatch(_ISO).mean() > 0.2
-    )
+    return bool((sample.str.fullmatch(_NUMBER) & ~sample.str.fullmatch(_ISO)).mean() > 0.5)
 
 
-def parse(text: Any, dayfirst: bool | None, remarks: list[str]) -> tuple[Any, bool]:
-    """The one reading that gives recent dates, and whether it is in UTC."""
+def parse(text: Any, dayfirst: bool | None, zone: dt.tzinfo | None, remarks: list[str]) -> Any:
+    """The one reading that gives recent dates. Unix time has a zone only if the log has."""
     sample = _sample(text)
     digits = 2 * ((int(sample.str.len().median()) + 1) // 2)  # a leading zero may have been lost
     readings: dict[str, dict[str, str]] = {
@@ -60,8 +59,8 @@ def parse(text: Any, dayfirst: bool | None, remarks: list[str]) -> tuple[Any, bo
             for name, times in best.items()
         )
         raise ValueError(
-            f"{cell(sample, chosen.notna())}, which may be {options}. Leave the column out of times "
-            "and give one of those to pandas.to_datetime. For a format, first make the column "
+            f"{cell(sample, chosen.notna())}, which may be {options}. Leave the column out of "
+            "times and give one of those to pandas.to_datetime. For a format, first make it "
             f"text with .astype(str).str.zfill({digits})"
         )
     times = _read(text, digits, **readings[name])
@@ -71,10 +70,9 @@ def parse(text: Any, dayfirst: bool | None, remarks: list[str]) -> tuple[Any, bo
             "If it stands for no value, pass it as missing="
         )
     if "unit" in readings[name]:
-        remarks.append(
-            f"{cell(text, times.notna())}. The column was read as {name}, so that is {times.iloc[0]}"
-        )
-    return times, name.endswith("UTC")
+        where = cell(text, times.notna())
+        remarks.append(f"{where}. The column was read as {name}, so that is {times.iloc[0]}")
+    return times.dt.tz_localize("UTC") if zone and name.endswith("UTC") else times
 
 
 def _sample(text: Any) -> Any:
@@ -86,11 +84,12 @@ def _read(text: Any, digits: int, unit: str = "", origin: str = "1970", format: 
     if format:
         times = pd.to_datetime(text.str.zfill(digits), format=format, errors="coerce")
         return times.where(times.between(_FIRST, _LAST) & (text.str.len() >= digits - 1))
-    # Leaving out the other cells first keeps nanoseconds in integers, where they are exact.
-    numbers = pd.to_numeric(text[text.str.fullmatch(_NUMBER)].str.replace(",", "."))
+    numbers = pd.to_numeric(text, errors="coerce")
+    if numbers.dtype.kind == "f":  # an exponent has usually lost digits
+        numbers = pd.to_numeric(text[text.str.fullmatch(_NUMBER)].str.replace(",", "."))
     start = pd.Timestamp(origin)
     low, high = ((end - start) / pd.Timedelta(1, unit) for end in (_FIRST, _LAST))
-    numbers = pd.to_numeric(numbers[numbers.between(low, high)])
+    numbers = numbers[numbers.between(low, high)]
     times = pd.to_datetime(numbers, unit=unit, origin=start)
     if numbers.dtype.kind == "f":  # the last digits of a float are noise
         times = times.dt.round("ms" if unit == "D" else "us")

@@ -16,8 +16,8 @@ SAMPLE = 10_000
 _OTHER = {".": ",", ",": "."}
 _NUMBER = {
     mark: re.compile(
-        rf"(?i)[-+]?(?:(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?"
-        rf"|[{mark}][0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity)"
+        rf"(?i)[-+]?(?:(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)"
+        rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity)"
     )
     for mark, other in _OTHER.items()
 }
@@ -90,7 +90,7 @@ def cell(text: Any, faulty: Any) -> str:
     """Name the first faulty cell of a column."""
     at = int(faulty.to_numpy().argmax())
     row = faulty.index[at]
-    value = text.iloc[at] if text.index.has_duplicates else text[row]
+    value = str(text.iloc[at] if text.index.has_duplicates else text[row])
     return f"row {row} of the file has {value!r:.60} in column {text.name!r}"
 
 

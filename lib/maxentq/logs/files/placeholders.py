@@ -11,10 +11,9 @@ import pandas as pd
 from maxentq.logs.files.zones import fault
 
 # The first and last dates of databases, spreadsheets and Unix, in any zone.
+_FIRST_DAYS = ["0001-01-01", "1601-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01"]
 _SENTINELS = np.array(
-    ["0001-01-01", "1601-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01"]
-    + ["1969-12-31", "1970-01-01", "2999-12-31", "9999-12-31"],
-    "M8[D]",
+    [*_FIRST_DAYS, "1969-12-31", "1970-01-01", "2999-12-31", "9999-12-31"], "M8[D]"
 )
 _HOUR, _DAY = pd.Timedelta(hours=1), pd.Timedelta(days=1)
 
@@ -30,14 +29,21 @@ def spellings(missing: list[str]) -> list[str]:
     return found
 
 
+def any_sentinel(times: Any) -> bool:
+    """Whether these datetimes reach as far as a sentinel date."""
+    return bool(times.min().year <= 1970 or times.max().year >= 2999)
+
+
 def among_dates(part: Any, days: Any) -> str:
     """A remark, if a sentinel date stands years apart from the others."""
-    dates = days.to_numpy().astype("M8[D]")
+    dates = days.unique().to_numpy().astype("M8[D]")
     suspect = np.isin(dates, _SENTINELS)
     if suspect.any() and not suspect.all():
         apart = np.abs(dates[~suspect] - dates[suspect][0]).min()
         if apart > np.timedelta64(366, "D"):
-            return _remark(part, pd.Series(suspect, part.index), "years from the other dates")
+            return _remark(
+                part, days.isin(dates[suspect].astype("M8[us]")), "years from the other dates"
+            )
     return ""
 
 

@@ -1,12 +1,15 @@
-"""The cells of a file, from the header on. Plain numbers are parsed, and the rest is text."""
+"""The cells of a file, from the header on. pandas parses the plain ones, and the rest stay text."""
 
 from __future__ import annotations
 
 import csv
+import datetime as dt
 import io
 import re
 import unicodedata
 import warnings
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,23 +17,57 @@ import numpy as np
 import pandas as pd
 
 from maxentq.logs.files import headers, limits, workbooks
+from maxentq.logs.files.placeholders import any_sentinel
 from maxentq.logs.files.text import to_utf8
 
 # A comma may be a decimal mark, so it loses a tie.
 _SEPARATORS = "\t;|,"
+_SPACES = re.compile("[\xa0\u202f\u2009]")
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?)?")
 # Before version 3.1, pandas may miss a float's last digit unless it is asked not to.
 _VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
 _EXACT_FLOATS = {"float_precision": "round_trip"} if _VERSION < (3, 1) else {}
-_SPACES = re.compile("[\xa0\u202f\u2009]")
 
 
-def read_cells(
-    path: Path, names: list[str], encoding: str | None, decimal: str | None, remarks: list[str]
-) -> tuple[Any, str]:
-    """The data, indexed by the number of each row in the file, and the separator.
+@dataclass(frozen=True)
+class Table:
+    """A file as UTF-8, with ``first`` blank lines in place of whatever stood above its header.
 
-    The columns in ``names`` are always text.
+    ``width`` counts the cells of the widest row, and ``named`` those that the header allows.
     """
+
+    data: bytes
+    separator: str
+    first: int
+    width: int
+    named: int
+
+    def read(self, skip: int, as_text: Any, as_times: Any = (), rows: int | None = None) -> Any:
+        """The rows from ``skip`` below the header, indexed by their numbers in the file."""
+        try:
+            # Whatever pandas would warn of, such as mixed types, is then read again as text.
+            with warnings.catch_warnings(action="ignore"):
+                cells = pd.read_csv(
+                    io.BytesIO(self.data),
+                    sep=self.separator,
+                    names=range(self.width),
+                    skiprows=self.first + skip,
+                    nrows=rows,
+                    dtype=dict.fromkeys(as_text, object),
+                    parse_dates=list(as_times),
+                    keep_default_na=False,
+                    na_values=[""],
+                    skipinitialspace=True,
+                    skip_blank_lines=False,
+                    **_EXACT_FLOATS,
+                )
+        except pd.errors.ParserError as error:
+            raise ValueError(f"the file's rows do not match its header. {error}".strip()) from None
+        return cells.set_axis(pd.RangeIndex(len(cells)) + self.first + skip + 1)
+
+
+def load(path: Path, names: list[str], encoding: str | None, remarks: list[str]) -> Table:
+    """Find the table whose header holds the names, in a text file or a workbook."""
     if path.exists() and not path.is_file():
         raise ValueError(f"path must be a file, which {path} is not")
     limits.require_few_bytes(path.stat().st_size)
@@ -38,41 +75,19 @@ def read_cells(
         is_workbook = file.read(4) in workbooks.SIGNATURES
     if is_workbook:
         data, first, width = workbooks.to_csv(path, names)
-        separator, named_width = ",", width
+        separator, named = ",", width
     else:
         data = to_utf8(path.read_bytes(), encoding, remarks)
-        separator, first, named_width, width = _layout(data, names)
+        separator, first, width, named = _layout(data, names)
         limits.require_few_cells(data.count(b"\n"), width)
         data = data.split(b"\n", first)[-1]
-    # Blank lines stand in for the titles, so that pandas counts lines as the file does.
-    data = b"\n" * first + data.rstrip(b"\r\n")
-    header, body = _parsed(data, separator, first, width, names, decimal)
-
-    filled = pd.DataFrame(
-        {i: body[i].astype(bool) if _is_text(body[i]) else body[i].notna() for i in body}
-    )
-    if (spilt := filled.iloc[:, named_width:].any(axis=1)).any():
-        raise ValueError(
-            f"row {spilt.idxmax()} has more cells than the header's {named_width}. "
-            f"A cell that holds {separator!r} must be in quotes"
-        )
-    # Files that were joined end to end repeat their header.
-    repeats = body
-    for i, name in enumerate(header):
-        repeats = (
-            repeats[repeats[i].to_numpy() == name] if name else repeats[~filled[i][repeats.index]]
-        )
-    filled.loc[repeats.index] = False
-    kept = [i for i, name in enumerate(header) if name or filled[i].any()]
-    body = body.loc[filled.any(axis=1), kept]
-    body.columns = headers.column_names([header[i] for i in kept], names)
-    if body.empty:
-        raise ValueError(f"{path} has a header but no rows")
-    return body, separator
+    if data.endswith((b"\n\n", b"\n\r\n")):  # a blank row would cost a second reading
+        data = data.rstrip(b"\r\n")
+    return Table(b"\n" * first + data, separator, first, width, named)
 
 
 def _layout(data: bytes, names: list[str]) -> tuple[str, int, int, int]:
-    """The separator, the number of lines above the header, its width, and the widest row's."""
+    """The separator, the number of lines above the header, the greatest width and the header's."""
     top = data[:1_000_000].decode(errors="ignore").split("\n")[: headers.TOP]
     try:
         # Each line is split alone, so that a stray quote in a title swallows nothing.
@@ -94,55 +109,73 @@ def _layout(data: bytes, names: list[str]) -> tuple[str, int, int, int]:
 
     separator = max(found, key=fit)
     widths = [len(row) for row in tried[separator][found[separator] :]]
-    return separator, found[separator], widths[0], max(widths)
+    return separator, found[separator], max(widths), widths[0]
 
 
-def _parsed(
-    data: bytes, separator: str, first: int, width: int, names: list[str], decimal: str | None
-) -> tuple[list[str], Any]:
-    """The header and the rows below it. A column that pandas may have misread is read as text."""
-
-    def read(as_text: Any, skip: int, rows: int | None = None) -> Any:
-        try:
-            with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
-                return pd.read_csv(
-                    io.BytesIO(data),
-                    sep=separator,
-                    names=range(width),
-                    skiprows=skip,
-                    nrows=rows,
-                    dtype=dict.fromkeys(as_text, object),
-                    keep_default_na=False,
-                    na_values=[""],
-                    skipinitialspace=True,
-                    skip_blank_lines=False,
-                    **_EXACT_FLOATS,
-                )
-        except pd.errors.ParserError as error:
-            raise ValueError(f"the file's rows do not match its header. {error}".strip()) from None
-
-    header = _tidied(read(range(width), first, 1).iloc[0]).tolist()
-    wanted = set(map(headers.key, names))
-    as_text = [i for i, name in enumerate(header) if headers.key(name) in wanted]
-    body = read(as_text, first + 1)
-    if doubtful := [i for i in body if i not in as_text and _may_be_misread(body[i], decimal)]:
+def cells(
+    table: Table, times: list[str], durations: list[str], missing: list[str], decimal: str | None
+) -> Any:
+    """The rows that hold data. ``times`` are text or datetimes, and ``durations`` are text."""
+    top = table.read(0, range(table.width), rows=2).apply(_tidied)
+    header = top.iloc[0].tolist()
+    of_times, of_durations = (
+        [i for i, cell in enumerate(header) if headers.key(cell) in map(headers.key, names)]
+        for names in (times, durations)
+    )
+    # pandas holds every row to the format of the first, which in ISO 8601 has only one meaning.
+    as_times = {i for i in of_times if _is_iso(top[i].iloc[-1])}
+    if any(map(_is_iso, missing)):
+        as_times = set()
+    as_text = {*of_times, *of_durations} - as_times
+    body = table.read(1, as_text, as_times)
+    if again := {i for i in set(body) - as_text if _misread(body[i], i in as_times, decimal)}:
         del body
-        body = read(as_text + doubtful, first + 1)
-    body.index = pd.RangeIndex(first + 2, first + 2 + len(body))
+        body = table.read(1, as_text | again, as_times - again)
     for i in body:
-        if _is_text(body[i]):
+        if body[i].dtype.kind == "O":
             body[i] = _tidied(body[i])
-    return header, body
+
+    filled = body.apply(
+        lambda column: column.astype(bool) if column.dtype == object else column.notna()
+    )
+    if (spilt := filled.iloc[:, table.named :].any(axis=1)).any():
+        raise ValueError(
+            f"row {spilt.idxmax()} has more cells than the header's {table.named}. "
+            f"A cell that holds {table.separator!r} must be in quotes"
+        )
+    # Files that were joined end to end repeat their header.
+    repeats = filled.any(axis=1) & all(body[i].dtype == object for i in body if header[i])
+    for i, name in enumerate(header):
+        repeats[repeats] = body[i][repeats].to_numpy() == name if name else ~filled[i][repeats]
+    filled.loc[repeats] = False
+    kept = [i for i, name in enumerate(header) if name or filled[i].any()]
+    names = headers.column_names([header[i] for i in kept], times + durations)
+    body = body.loc[filled.any(axis=1), kept].set_axis(names, axis=1)
+    if body.empty:
+        raise ValueError("the file has a header but no rows")
+    return body
 
 
-def _is_text(column: Any) -> bool:
-    return column.dtype.kind not in "iuf"
+def _is_iso(cell: str) -> bool:
+    with suppress(ValueError):
+        return bool(_ISO.fullmatch(cell) and dt.datetime.fromisoformat(cell))
+    return False
 
 
-def _may_be_misread(column: Any, decimal: str | None) -> bool:
-    """pandas takes 1.200 for a fraction, True for 1, and integers beside a blank for floats."""
+def _misread(column: Any, of_times: bool, decimal: str | None) -> bool:
+    """Whether pandas may have taken "now" for a time, 1.200 for a fraction, or True for 1.
+
+    It also turns integers beside a blank into floats, which lose the digits of a long one.
+    """
+    if of_times:
+        if column.dtype.kind != "M":
+            return True
+        now = pd.Timestamp.now(column.dt.tz)
+        # A placeholder such as 1970-01-01 has to be named as the file spells it.
+        recent = column.min().year > 1970 and column.max().year < 2999
+        return not recent or bool(column.between(now - pd.Timedelta(minutes=10), now).any())
     if column.dtype.kind != "f":
-        return _is_text(column) and pd.api.types.infer_dtype(column) != "string"
+        return bool(column.dtype.kind in "Ob" and pd.api.types.infer_dtype(column) != "string")
     sizes = np.abs(column.dropna().to_numpy())
     fractions = sizes[sizes != np.floor(sizes)]
     thousands = (fractions > 1) & (fractions < 1000) & (fractions == fractions.round(3))
@@ -150,10 +183,7 @@ def _may_be_misread(column: Any, decimal: str | None) -> bool:
 
 
 def _tidied(column: Any) -> Any:
-    cells = [
-        cell.strip()
-        if cell.isascii()
-        else _SPACES.sub(" ", unicodedata.normalize("NFC", cell)).strip()
-        for cell in column.to_numpy(object, na_value="")
-    ]
-    return pd.Series(cells, column.index, object)
+    text = column.to_numpy(object, na_value="").tolist()
+    if not all(map(str.isascii, text)):
+        text = [_SPACES.sub(" ", unicodedata.normalize("NFC", cell)) for cell in text]
+    return pd.Series(np.fromiter(map(str.strip, text), object, len(text)), column.index, object)

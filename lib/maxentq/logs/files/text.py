@@ -39,6 +39,8 @@ def to_utf8(data: bytes, encoding: str | None, remarks: list[str]) -> bytes:
 
 
 def _recoded(data: bytes, encoding: str) -> bytes:
+    if encoding == "utf-8" and data.isascii() and b"\0" not in data and b"\r" not in data:
+        return data
     # In blocks, since one emoji would make Python keep four bytes for each letter of the file.
     text, out = io.TextIOWrapper(io.BytesIO(data), encoding), io.BytesIO()
     while block := text.read(2**20):
