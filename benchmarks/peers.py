@@ -127,7 +127,7 @@ def error(task: Task, masses: Floats, right: Floats) -> float:
 
 
 def brentq_loop(means: Floats, capacity: int) -> Floats:
-    """Return the multiplier for each mean, from the truncated geometric law's closed form."""
+    """Return the multiplier for each mean, from the truncated geometric's closed form."""
 
     def excess(beta: float, mean: float) -> float:
         if beta == 0:

@@ -30,19 +30,19 @@ class Known:
         """Return the library's answer."""
         return mq.maxent(self.support, **self.arguments)
 
-    def is_right(self, law: Any, *, warned: bool) -> bool:
+    def is_right(self, dist: Any, *, warned: bool) -> bool:
         """Return whether the answer has the known tail, and the percentiles that were given."""
         given = np.allclose(
-            law.ppf(list(self.percentiles)), list(self.percentiles.values()), 1e-15, 0
+            dist.ppf(list(self.percentiles)), list(self.percentiles.values()), 1e-15, 0
         )
-        return given and bool(np.abs(law.sf(self.points) - self.tails).max() <= 1e-7)
+        return given and bool(np.abs(dist.sf(self.points) - self.tails).max() <= 1e-7)
 
 
-def _with_logs(support: Any, law: Any, moments: list[float], *means: tuple[Any, float]) -> Known:
+def _with_logs(support: Any, dist: Any, moments: list[float], *means: tuple[Any, float]) -> Known:
     constraints = [mq.Expectation(f, equals=mean) for f, mean in means]
-    points = law.ppf(_LEVELS)
+    points = dist.ppf(_LEVELS)
     arguments = {"moments": moments, "constraints": constraints}
-    return Known("logarithms", support, arguments, points, law.sf(points))
+    return Known("logarithms", support, arguments, points, dist.sf(points))
 
 
 def _gamma(rng: np.random.Generator) -> Known:

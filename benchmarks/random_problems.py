@@ -32,7 +32,7 @@ def _narrow(rng: np.random.Generator) -> Shape:
 
 
 def _near_edge(rng: np.random.Generator) -> Shape:
-    """Deep wells, so that the law is nearly a few atoms, perhaps with one at an end."""
+    """Deep wells, so that the distribution is nearly a few atoms, perhaps with one at an end."""
     wells, end = int(rng.integers(1, 4)), int(rng.integers(2))
     places = (np.arange(wells) + rng.uniform(0.25, 0.75, wells)) / wells
     depth, tilt = 10 ** rng.uniform(2, 6) * 10**wells, rng.normal()
@@ -75,12 +75,12 @@ class _Lognormal:
 
 
 def _skewed(rng: np.random.Generator) -> Shape:
-    law = _Lognormal(10 ** rng.uniform(-3, -1), rng.uniform(0.3, 1.5))
-    return 0, 1, law, int(rng.integers(2, 7))
+    dist = _Lognormal(10 ** rng.uniform(-3, -1), rng.uniform(0.3, 1.5))
+    return 0, 1, dist, int(rng.integers(2, 7))
 
 
 def _many(rng: np.random.Generator) -> Shape:
-    """Nine to twelve moments of a smooth law, or of a lognormal one with a long reach."""
+    """Nine to twelve moments of a smooth distribution, or of a lognormal one with a long reach."""
     order = int(rng.integers(9, 13))
     if rng.random() < 0.5:
         return 0, 1, Chebyshev(rng.normal(size=order + 1) / 2, domain=[0, 1]), order
@@ -88,7 +88,7 @@ def _many(rng: np.random.Generator) -> Shape:
 
 
 def _far(rng: np.random.Generator) -> Shape:
-    """A peak, or a law that falls from the lower end. `draw` puts it far from zero."""
+    """A peak, or a distribution that falls from the lower end. `draw` puts it far from zero."""
     order = int(rng.integers(2, 7))
     if rng.random() < 0.5:
         shape = _confining(rng, int(rng.integers(1, order + 1)))
@@ -130,7 +130,7 @@ def _mass_edges(low: float, high: float, log_density: Callable[[Floats], Floats]
 
 @dataclass(frozen=True)
 class Case:
-    """A problem, and the law whose moments it holds, on a rule for that law."""
+    """A problem, and the distribution whose moments it holds, on a rule for that distribution."""
 
     family: str
     support: Any
@@ -138,7 +138,7 @@ class Case:
     points: Floats
     weights: Floats
     masses: Floats
-    of_the_form: bool  # Whether the law is the answer to its exact moments.
+    of_the_form: bool  # Whether the distribution is the answer to its exact moments.
     recoverable: bool  # Whether, besides, its shape survives their rounding.
     about: float = 0
 
@@ -146,12 +146,12 @@ class Case:
         """Return the library's answer."""
         return mq.maxent(self.support, self.moments, about=self.about)
 
-    def is_right(self, law: Any, *, warned: bool) -> bool:
-        """Return whether the answer has the moments, and is the drawn law where it should be.
+    def is_right(self, dist: Any, *, warned: bool) -> bool:
+        """Return whether the answer has the moments, and is the one drawn where it should be.
 
-        With no warning of lost digits, it must be near the drawn law however they were rounded.
+        With no warning of lost digits, it must be near that one however they were rounded.
         """
-        miss, distance = errors(self, law)
+        miss, distance = errors(self, dist)
         allowed = 1e-5 if self.recoverable else 1e-3 if self.of_the_form and not warned else 1
         return miss <= 1e-9 and distance <= allowed + 1e-9
 
@@ -188,7 +188,7 @@ def draw(seed: int) -> Case:
         for k in range(1, order + 1)
     ]
     spread = math.sqrt(masses @ (offsets - masses @ offsets) ** 2)
-    # Where the law is nearly atoms, rounding in the sums above can cross the edge.
+    # Where the distribution is nearly atoms, rounding in the sums above can cross the edge.
     exact = rng.random() < 0.3 and family != "near the edge" and (not lattice or spread > order / 2)
     if not exact:
         moments = [float(moment) for moment in moments]
@@ -202,20 +202,20 @@ def draw(seed: int) -> Case:
     return Case(family, support, moments, points, weights, masses, of_the_form, recoverable, about)
 
 
-def _rule(case: Case, law: Any) -> tuple[Floats, Floats]:
+def _rule(case: Case, dist: Any) -> tuple[Floats, Floats]:
     """Return values of X - about and masses that cover the answer, with any far second mode."""
     low, high = case.support.low, case.support.high
     if isinstance(case.support, mq.Integers):
-        first = low if math.isfinite(low) else law.ppf(1e-60)
-        last = high if math.isfinite(high) else law.isf(1e-60)
+        first = low if math.isfinite(low) else dist.ppf(1e-60)
+        last = high if math.isfinite(high) else dist.isf(1e-60)
         points = np.arange(first, last + 1.0)
-        return points - case.about, law.pmf(points)
+        return points - case.about, dist.pmf(points)
     levels = np.concatenate([np.geomspace(1e-60, 1e-2, 60), np.linspace(0.02, 0.5, 25)])
-    marks = np.concatenate([law.ppf(levels), law.isf(levels), case.points[:: _NODES.size * 4]])
+    marks = np.concatenate([dist.ppf(levels), dist.isf(levels), case.points[:: _NODES.size * 4]])
     edges = np.unique([*marks, *filter(math.isfinite, (low, high))])
     while True:
         points, weights = _panels(edges)
-        logs = law.logpdf(points).reshape(-1, _NODES.size)
+        logs = dist.logpdf(points).reshape(-1, _NODES.size)
         fall = np.ptp(logs, axis=1)
         split = (fall > 8) & (logs.max(axis=1) + fall / 10 > logs.max() - 140)
         finer = np.union1d(edges, (edges[:-1] + edges[1:])[split] / 2)
@@ -235,14 +235,14 @@ _DIFFERENTIATE = np.array(
 ).T @ np.linalg.inv(np.polynomial.legendre.legvander(_NODES, _NODES.size - 1))
 
 
-def errors(case: Case, law: Any) -> tuple[float, float]:
-    """Return the largest relative miss of a moment, and the distance from the drawn law."""
-    points, masses = _rule(case, law)
+def errors(case: Case, dist: Any) -> tuple[float, float]:
+    """Return the largest relative miss of a moment, and the distance from the one drawn."""
+    points, masses = _rule(case, dist)
     misses = [abs(masses.sum() - 1)]
     for order, moment in enumerate(case.moments, 1):
         terms = masses * points**order
         misses.append(abs(terms.sum() - float(moment)) / max(np.abs(terms).sum(), 1e-300))
-    density = law.pmf if isinstance(case.support, mq.Integers) else law.pdf
+    density = dist.pmf if isinstance(case.support, mq.Integers) else dist.pdf
     distance = np.abs(density(case.points) * case.weights - case.masses).sum() / 2
     return float(np.max(misses)), float(distance)
 
@@ -258,7 +258,7 @@ class Judged(Protocol):
 
     def solve(self) -> Any: ...
 
-    def is_right(self, law: Any, *, warned: bool) -> bool: ...
+    def is_right(self, dist: Any, *, warned: bool) -> bool: ...
 
 
 class Trial(NamedTuple):
@@ -275,11 +275,11 @@ def trial(case: Judged) -> Trial:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
-            law = case.solve()
+            dist = case.solve()
         except (mq.InfeasibleError, mq.NoMaximumError, mq.ConvergenceError) as error:
             return Trial(type(error).__name__, time.process_time() - start, warned=False)
     seconds, warned = time.process_time() - start, bool(caught)
-    return Trial("solved" if case.is_right(law, warned=warned) else "wrong", seconds, warned)
+    return Trial("solved" if case.is_right(dist, warned=warned) else "wrong", seconds, warned)
 
 
 def outcome(case: Judged) -> str:

@@ -16,22 +16,22 @@ from benchmarks.timing import interleaved
 
 
 def _moments(size: int) -> bool:
-    """So far below its end the law is geometric, with p(0) = 1 / (1 + mean)."""
+    """So far below its end the distribution is geometric, with p(0) = 1 / (1 + mean)."""
     mean = size / 50
     return math.isclose(mq.maxent(mq.Integers(1, size), [1 + mean]).pmf(1), 1 / (1 + mean))
 
 
 def _function(size: int) -> bool:
     thirds = mq.Expectation(lambda n: n % 3 == 0, equals=0.5)
-    law = mq.maxent(mq.Integers(1, size), constraints=[thirds])
-    return math.isclose(law.pmf(3), 0.5 / (size // 3))
+    dist = mq.maxent(mq.Integers(1, size), constraints=[thirds])
+    return math.isclose(dist.pmf(3), 0.5 / (size // 3))
 
 
 def _prior(size: int) -> bool:
     """Weights n, tilted to a mean of m, are a negative binomial with p(1) = (2 / (m + 1))²."""
     mean = size / 50
-    law = mq.maxent(mq.Integers(1, size), [mean], prior=lambda n: n)
-    return math.isclose(law.pmf(1), (2 / (mean + 1)) ** 2, rel_tol=1e-8)
+    dist = mq.maxent(mq.Integers(1, size), [mean], prior=lambda n: n)
+    return math.isclose(dist.pmf(1), (2 / (mean + 1)) ** 2, rel_tol=1e-8)
 
 
 def _black_boxes(size: int) -> bool:
@@ -40,8 +40,8 @@ def _black_boxes(size: int) -> bool:
 
 
 def _finite_buffer(size: int) -> bool:
-    law = mq.finite_buffer(stats.geom(20 / size, loc=-1), size, 0.1)
-    return math.isclose(law.pmf(size), 0.1) and math.isclose(law.pmf(0), 18 / size, rel_tol=1e-6)
+    dist = mq.finite_buffer(stats.geom(20 / size, loc=-1), size, 0.1)
+    return math.isclose(dist.pmf(size), 0.1) and math.isclose(dist.pmf(0), 18 / size, rel_tol=1e-6)
 
 
 def _simulation(size: int) -> bool:
@@ -51,9 +51,9 @@ def _simulation(size: int) -> bool:
 
 def _several_servers(size: int) -> bool:
     """With patience as long as service, the number present is Poisson, cut off at the capacity."""
-    law = stats.expon()
-    limits: dict[str, Any] = {"servers": 3, "capacity": 6, "patience": law}
-    path = mq.simulate(stats.expon(scale=0.25), law, customers=size, seed=1, **limits)
+    dist = stats.expon()
+    limits: dict[str, Any] = {"servers": 3, "capacity": 6, "patience": dist}
+    path = mq.simulate(stats.expon(scale=0.25), dist, customers=size, seed=1, **limits)
     full = stats.poisson.pmf(6, 4) / stats.poisson.cdf(6, 4)
     return bool(abs(path.occupancy[6] - full) < 0.01)
 

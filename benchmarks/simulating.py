@@ -31,8 +31,8 @@ def _draws(count: int) -> tuple[Floats, Floats]:
 
 
 def _ours(count: int, servers: int = 1, **limits: Any) -> Floats:
-    laws = stats.expon(scale=1 / RATE / servers), stats.expon()
-    return mq.simulate(*laws, customers=count, seed=1, servers=servers, **limits).waiting_time
+    dists = stats.expon(scale=1 / RATE / servers), stats.expon()
+    return mq.simulate(*dists, customers=count, seed=1, servers=servers, **limits).waiting_time
 
 
 def _simpy() -> Floats:

@@ -116,7 +116,7 @@ def reliability(found: dict[str, Any]) -> Section:
         f"**{share:.2%} are solved, {total['wrong']} are wrong and {total['InfeasibleError']} are "
         f"called infeasible.** The target is at least 99.9%, none and none, so it is "
         f"{'met' if right and share >= 0.999 else '**missed**'}. In {found['compared']:,} of the "
-        "problems the answer is also compared with the law that was drawn. "
+        "problems the answer is also compared with the distribution that was drawn. "
         f"The slowest to be answered or refused is seed {seed} ({slowest}), at {_time(seconds)}. "
         f"The target is under 2 s, so it is {'met' if seconds < 2 else '**missed**'}."
     )

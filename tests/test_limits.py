@@ -31,5 +31,5 @@ def test_a_call_past_a_limit_is_refused_within_a_gibibyte(capped, call):
 def test_sixty_four_constraints_are_within_the_limit():
     masses = [Fraction(n + 1, 65 * 33) for n in range(64)]
     each = [mq.Expectation(lambda x, n=n: x == n, equals=p) for n, p in enumerate(masses)]
-    law = mq.maxent(mq.Integers(0, 65), constraints=each)
-    assert law.pmf([0, 63, 64, 65]) * 65 * 33 == pytest.approx([1, 64, 32.5, 32.5], rel=1e-9)
+    dist = mq.maxent(mq.Integers(0, 65), constraints=each)
+    assert dist.pmf([0, 63, 64, 65]) * 65 * 33 == pytest.approx([1, 64, 32.5, 32.5], rel=1e-9)

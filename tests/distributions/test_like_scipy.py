@@ -33,8 +33,8 @@ def test_discrete_tails_that_underflow():
     assert poisson.logcdf(300) == pytest.approx(log_gamma_share(301, 2000, mp.inf), rel=1e-12)
     for load in (0.5, 0.995, 1 - 1e-9):  # The last two outlast any sum, term by term.
         n = round(2000 / (1 - load))
-        for law in (mq.Balking(load, 0), exact.MM1(load, 1).queue_length()):
-            assert law.logsf(n) == pytest.approx((n + 1) * math.log(load), rel=1e-9)
+        for dist in (mq.Balking(load, 0), exact.MM1(load, 1).queue_length()):
+            assert dist.logsf(n) == pytest.approx((n + 1) * math.log(load), rel=1e-9)
     table = Tabulated([-2000, 0, -1000, -1000])
     assert_allclose([table.logcdf(0), table.logsf(1)], [-2000, math.log(2) - 1000])
     assert Geometric(1, 0, 3000).logcdf(1000) == pytest.approx(-2000)
@@ -49,11 +49,11 @@ def test_solved_and_estimated_tails_that_underflow():
     normal = mq.maxent(mq.Reals(-math.inf), [0, 1])
     assert_allclose([normal.logsf(60), normal.logcdf(-60)], stats.norm.logsf(60), rtol=1e-8)
     n = np.array([1500, 1e5, 1e9])
-    for law in (
+    for dist in (
         recommended.queue_length(0.5, [1, 2]),
         exact.MG1(0.5, stats.expon()).queue_length(),
     ):
-        assert_allclose(law.logsf(n), (n + 1) * math.log(0.5), rtol=1e-8)
+        assert_allclose(dist.logsf(n), (n + 1) * math.log(0.5), rtol=1e-8)
 
 
 def test_the_exact_wait_is_continued_in_the_form_that_it_has_settled_into():
@@ -68,8 +68,8 @@ def test_the_exact_wait_is_continued_in_the_form_that_it_has_settled_into():
 
 def test_exact_masses_that_underflow():
     n = np.array([3, 900, 1500, 1e5])
-    law = exact.MG1(0.5, stats.expon()).queue_length()
-    assert_allclose(law.logpmf(n), (n + 1) * math.log(0.5), rtol=1e-8)
+    dist = exact.MG1(0.5, stats.expon()).queue_length()
+    assert_allclose(dist.logpmf(n), (n + 1) * math.log(0.5), rtol=1e-8)
     # For M/D/1, the residue of (1 - ρ)(1 - z) / (1 - z exp(ρ(1 - z))) at its pole past 1.
     for load in (1e-3, 0.5):
         z = float(-mp.lambertw(-load * mp.exp(-load), -1).real / load)
@@ -86,13 +86,13 @@ def test_a_tail_that_has_not_settled_has_a_density_of_0_and_no_logarithm():
             logarithm(1e7)
 
 
-def test_arrays_of_laws():
+def test_arrays_of_distributions():
     means = np.array([0.5, 2, 30])
-    laws, ratio = mq.queue_length(means), means / (1 + means)
-    assert_allclose(laws.logsf([[3], [1e6]]), np.log(ratio) * [[4], [1e6 + 1]], rtol=1e-12)
-    assert_allclose(laws.stats("mvsk"), stats.geom(1 - ratio, loc=-1).stats("mvsk"), rtol=1e-9)
-    assert_allclose(laws.expect(lambda n: 0.5**n), (1 - ratio) / (1 - ratio / 2), rtol=1e-9)
-    assert "0.5" in repr(laws)
+    dists, ratio = mq.queue_length(means), means / (1 + means)
+    assert_allclose(dists.logsf([[3], [1e6]]), np.log(ratio) * [[4], [1e6 + 1]], rtol=1e-12)
+    assert_allclose(dists.stats("mvsk"), stats.geom(1 - ratio, loc=-1).stats("mvsk"), rtol=1e-9)
+    assert_allclose(dists.expect(lambda n: 0.5**n), (1 - ratio) / (1 - ratio / 2), rtol=1e-9)
+    assert "0.5" in repr(dists)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +103,7 @@ def test_arrays_of_laws():
         (mq.Balking(1e6, 1), stats.poisson(1e6)),
     ],
 )
-def test_skewness_and_kurtosis_of_wide_and_narrow_laws(ours, theirs):
+def test_skewness_and_kurtosis_of_wide_and_narrow_distributions(ours, theirs):
     assert_allclose(ours.stats("mvsk"), theirs.stats("mvsk"), rtol=1e-8, atol=1e-8)
     assert ours.stats("v") == ours.var()
 
@@ -128,26 +128,26 @@ def test_expect_crosses_a_gap_to_a_remote_mass():
 
 
 def test_what_has_no_answer_is_refused():
-    law = Gamma(1, 1)
+    dist = Gamma(1, 1)
     with pytest.raises(mq.ConvergenceError), np.errstate(over="ignore"):
-        law.expect(np.exp)
+        dist.expect(np.exp)
     with pytest.raises(mq.ConvergenceError), np.errstate(over="ignore"):
-        law.expect(lambda x: 1 / x)
+        dist.expect(lambda x: 1 / x)
     with pytest.raises(ValueError, match="no probability"):
-        law.expect(ub=-1, conditional=True)
+        dist.expect(ub=-1, conditional=True)
     with pytest.raises(ValueError, match="ub must be at least 2"):
-        law.expect(lb=2, ub=1)
+        dist.expect(lb=2, ub=1)
     with pytest.raises(TypeError, match="'upper'"):
-        law.expect(upper=1)
+        dist.expect(upper=1)
     with pytest.raises(ValueError, match="letters"):
-        law.stats("mean")
+        dist.stats("mean")
 
 
 def test_np_random_seed_and_the_random_state_attribute():
-    law, draws = Gamma(2, 1), []
+    dist, draws = Gamma(2, 1), []
     for seed in (1, 1, 2):
         np.random.seed(seed)  # noqa: NPY002
-        draws.append(law.rvs())
-    assert draws[0] == draws[1] != draws[2] != law.rvs()
-    law.random_state = 5
-    assert_array_equal([law.rvs(), law.rvs()], law.rvs(2, random_state=5))
+        draws.append(dist.rvs())
+    assert draws[0] == draws[1] != draws[2] != dist.rvs()
+    dist.random_state = 5
+    assert_array_equal([dist.rvs(), dist.rvs()], dist.rvs(2, random_state=5))

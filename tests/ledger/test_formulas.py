@@ -14,7 +14,7 @@ n, k, K = sp.symbols("n k K", integer=True, positive=True)
 x, g, Z, L, t, lam, mu, p = sp.symbols("x g Z L t lambda mu p", positive=True)
 s, f = sp.symbols("s_0:4"), sp.Function("f")
 mean = x / (1 - x)  # A result of the chapter, which a formula cannot use unless it is declared.
-LAW = {"p[n]": (1 - x) * x**n, "L": mean}
+DISTRIBUTION = {"p[n]": (1 - x) * x**n, "L": mean}
 
 
 def run(call, *arguments, **options):
@@ -66,7 +66,7 @@ def test_a_formula_is_shown_as_it_was_printed(printed, latex):
     ],
 )
 def test_a_true_formula_is_proved_and_no_corruption_survives(printed, options):
-    entry, faults = equation(LAW, printed, **options)
+    entry, faults = equation(DISTRIBUTION, printed, **options)
     assert (entry.verdict, faults) == ("reproduced", [])
     assert entry.basis == ("instances" if "instances" in options else "proof")
 
@@ -82,7 +82,7 @@ def test_a_true_formula_is_proved_and_no_corruption_survives(printed, options):
     ],
 )
 def test_a_false_formula_gets_a_counterexample(printed):
-    entry, _ = equation(LAW, printed)
+    entry, _ = equation(DISTRIBUTION, printed)
     assert entry.verdict == "disagrees"
     assert "left side is" in entry.counterexample
 
@@ -116,23 +116,23 @@ def test_lists_are_indexed_in_each_instance():
 )
 def test_a_malformed_formula_is_refused(printed, error, message):
     with pytest.raises(error, match=message):
-        equation(LAW, printed)
+        equation(DISTRIBUTION, printed)
 
 
 def test_a_misprint_needs_a_small_slip_or_a_mechanism():
     right, far = "p[n] = (1 - x) * x**n", "p[n] = 1/(1 + x) * (x/(1 + x))**n"
-    entry, faults = equation(LAW, "p[n] = (1 - x)**n", corrected=right)
+    entry, faults = equation(DISTRIBUTION, "p[n] = (1 - x)**n", corrected=right)
     assert (entry.verdict, faults) == ("misprint", [])
-    entry, faults = equation(LAW, far, corrected=right)
+    entry, faults = equation(DISTRIBUTION, far, corrected=right)
     assert (entry.verdict, faults) == ("disagrees", [])
-    mistake = {"p[n]": LAW["p[n]"].subs(x, x / (1 + x))}
-    entry, faults = equation(LAW, far, corrected=right, mechanism=mistake)
+    mistake = {"p[n]": DISTRIBUTION["p[n]"].subs(x, x / (1 + x))}
+    entry, faults = equation(DISTRIBUTION, far, corrected=right, mechanism=mistake)
     assert (entry.verdict, faults) == ("misprint", [])
-    assert equation(LAW, right, corrected=right)[0].verdict == "reproduced"
+    assert equation(DISTRIBUTION, right, corrected=right)[0].verdict == "reproduced"
 
 
 def test_a_check_that_cannot_fail_has_survivors():
-    assert equation(LAW, "L = x + 1", using=lambda side: sp.Integer(0))[1]
+    assert equation(DISTRIBUTION, "L = x + 1", using=lambda side: sp.Integer(0))[1]
     assert run("claim", "claim-a", lambda _: True, {"A": 1}, {"B": 2}, basis="numbers")[1]
     assert run("values", "claim-a", {"A": ("1.0", 1.0, 50)})[1]
     assert run("check", "claim-a", True, basis="numbers")[1]

@@ -1,4 +1,4 @@
-"""The moment conditions, against linear programming and laws whose moments are known."""
+"""The moment conditions, against linear programming and distributions whose moments are known."""
 
 import math
 from fractions import Fraction

@@ -58,7 +58,7 @@ HARD = {
         [2, 10, 122, 2554],
         lambda: integers((1, 50)),
     ),
-    "eight moments of a geometric law, cut short": (
+    "eight moments of a geometric dist, cut short": (
         mq.Integers(0, 60),
         [1, 3, 13, 75, 541, 4683, 47293, 545835],
         lambda: integers((0, 60)),
@@ -78,7 +78,7 @@ HARD = {
         [1000, 10**6 + 9, 10**9 + 27_000 - 5, 10**12 + 54 * 10**6 - 20_000 + 200],
         lambda: integers((800, 1200)),
     ),
-    "four moments of a gamma law": (
+    "four moments of a gamma distribution": (
         mq.Reals(0, 40),
         [3, 12, 60, 360],
         lambda: panels(0, 5, 10, 20, 30, 40),
@@ -104,12 +104,12 @@ HARD = {
 @pytest.mark.parametrize("name", HARD)
 def test_the_answer_agrees_with_mpmath(name):
     support, moments, make_rule = HARD[name]
-    law, rule = mq.maxent(support, moments), make_rule()
-    multipliers, log_density = polished(rule, moments, law.multipliers)
-    ours = law.logpmf if isinstance(support, mq.Integers) else law.logpdf
+    dist, rule = mq.maxent(support, moments), make_rule()
+    multipliers, log_density = polished(rule, moments, dist.multipliers)
+    ours = dist.logpmf if isinstance(support, mq.Integers) else dist.logpdf
     points = [float(x) for x, _ in rule[:: len(rule) // 20]] + [float(rule[-1][0])]
     expected = [float(log_density(mp.mpf(x))) for x in points]
     assert ours(points) == pytest.approx(expected, rel=1e-6, abs=1e-9)
-    assert law.multipliers == pytest.approx(multipliers, rel=1e-6, abs=1e-9)
+    assert dist.multipliers == pytest.approx(multipliers, rel=1e-6, abs=1e-9)
     entropy = -mp.fsum(w * mp.exp(log := log_density(x)) * log for x, w in rule)
-    assert law.entropy() == pytest.approx(float(entropy), rel=1e-9)
+    assert dist.entropy() == pytest.approx(float(entropy), rel=1e-9)

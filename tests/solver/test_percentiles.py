@@ -37,17 +37,19 @@ WAYS = {
     ],
 )
 def test_percentiles_come_back(support, moments, given, way):
-    law = mq.maxent(support, moments, **WAYS[way](given))
+    distribution = mq.maxent(support, moments, **WAYS[way](given))
     levels, values = np.array(list(given)), list(given.values())
-    assert law.ppf(levels).tolist() == law.isf(1 - levels).tolist() == values
-    assert_allclose(law.cdf(values), levels, rtol=1e-9)
-    assert (law.ppf(levels - 1e-6) <= values).all()
-    assert (law.ppf(levels + 1e-6) > values).all()
+    assert distribution.ppf(levels).tolist() == distribution.isf(1 - levels).tolist() == values
+    assert_allclose(distribution.cdf(values), levels, rtol=1e-9)
+    assert (distribution.ppf(levels - 1e-6) <= values).all()
+    assert (distribution.ppf(levels + 1e-6) > values).all()
 
 
 def test_a_level_next_to_one_is_not_taken_for_certainty():
-    law = mq.maxent(mq.Reals(0, 1), percentiles={1 - 2.0**-40: 0.5, 1e-12: 0.1})
-    assert [law.cdf(0.1), law.sf(0.5)] == pytest.approx([1e-12, 2.0**-40], rel=1e-9, abs=0)
+    distribution = mq.maxent(mq.Reals(0, 1), percentiles={1 - 2.0**-40: 0.5, 1e-12: 0.1})
+    assert [distribution.cdf(0.1), distribution.sf(0.5)] == pytest.approx(
+        [1e-12, 2.0**-40], rel=1e-9, abs=0
+    )
 
 
 def test_a_strict_inequality_and_a_binding_bound_come_back_too():
@@ -57,13 +59,15 @@ def test_a_strict_inequality_and_a_binding_bound_come_back_too():
 
 def test_a_slack_bound_in_the_flat_stretch_is_no_percentile():
     slack = Expectation(lambda x: x > 500, at_most=0.5)
-    law = mq.maxent(mq.Reals(), [11], constraints=[slack], percentiles={0.99: 1000})
-    assert law.ppf(0.99) == 1000
+    distribution = mq.maxent(mq.Reals(), [11], constraints=[slack], percentiles={0.99: 1000})
+    assert distribution.ppf(0.99) == 1000
 
 
 def test_a_percentile_in_a_gap_of_the_prior_is_where_the_mass_stops():
-    law = mq.maxent(mq.Integers(0, 9), prior=lambda n: abs(n - 5) > 1, percentiles={0.5: 5})
-    assert law.ppf(0.5) == 3
+    distribution = mq.maxent(
+        mq.Integers(0, 9), prior=lambda n: abs(n - 5) > 1, percentiles={0.5: 5}
+    )
+    assert distribution.ppf(0.5) == 3
 
 
 @pytest.mark.parametrize(
@@ -95,15 +99,17 @@ def test_a_minimum_and_a_maximum_cut_the_support():
 
 
 def test_between_percentiles_the_density_is_flat():
-    law = mq.maxent(mq.Reals(0, 10), percentiles={0.9: 4, 0.5: 1})
-    assert_allclose(law.pdf([0.5, 2, 7]), [0.5, 0.4 / 3, 0.1 / 6], rtol=1e-10)
+    distribution = mq.maxent(mq.Reals(0, 10), percentiles={0.9: 4, 0.5: 1})
+    assert_allclose(distribution.pdf([0.5, 2, 7]), [0.5, 0.4 / 3, 0.1 / 6], rtol=1e-10)
     # The multipliers are in the order given.
-    assert_allclose(law.multipliers, np.log([(0.1 / 6) / (0.4 / 3), (0.4 / 3) / 0.5]), rtol=1e-9)
+    assert_allclose(
+        distribution.multipliers, np.log([(0.1 / 6) / (0.4 / 3), (0.4 / 3) / 0.5]), rtol=1e-9
+    )
 
 
-def test_the_law_can_be_pickled_with_its_percentiles_and_its_prior():
-    law = mq.maxent(mq.Reals(), prior=stats.expon(), percentiles={0.99: 100})
-    assert pickle.loads(pickle.dumps(law)).ppf(0.99) == 100
+def test_the_distribution_can_be_pickled_with_its_percentiles_and_its_prior():
+    distribution = mq.maxent(mq.Reals(), prior=stats.expon(), percentiles={0.99: 100})
+    assert pickle.loads(pickle.dumps(distribution)).ppf(0.99) == 100
 
 
 @pytest.mark.parametrize(

@@ -17,10 +17,10 @@ LINE = mq.Reals(-math.inf, math.inf)
     [mq.Balking(2, 1), stats.poisson(2), lambda n: 1e30 * 2**n / special.factorial(n)],
     ids=["library", "scipy", "function"],
 )
-def test_a_tilted_poisson_law_is_poisson(prior):
-    law = mq.maxent(mq.Integers(), [5], prior=prior)
-    assert_allclose(law.pmf([0, 5, 60]), stats.poisson(5).pmf([0, 5, 60]), rtol=1e-9)
-    assert_allclose(law.multipliers, [math.log(2 / 5)], rtol=1e-9)
+def test_a_tilted_poisson_distribution_is_poisson(prior):
+    dist = mq.maxent(mq.Integers(), [5], prior=prior)
+    assert_allclose(dist.pmf([0, 5, 60]), stats.poisson(5).pmf([0, 5, 60]), rtol=1e-9)
+    assert_allclose(dist.multipliers, [math.log(2 / 5)], rtol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -42,23 +42,23 @@ def test_a_tilted_poisson_law_is_poisson(prior):
     ],
 )
 def test_a_prior_stays_in_its_exponential_family(support, moments, prior, answer):
-    law, x = mq.maxent(support, moments, prior=prior), answer.ppf([1e-6, 0.3, 0.9, 1 - 1e-6])
-    assert_allclose(law.cdf(x), answer.cdf(x), rtol=1e-8)
-    assert_allclose(law.sf(x), answer.sf(x), rtol=1e-8)
+    dist, x = mq.maxent(support, moments, prior=prior), answer.ppf([1e-6, 0.3, 0.9, 1 - 1e-6])
+    assert_allclose(dist.cdf(x), answer.cdf(x), rtol=1e-8)
+    assert_allclose(dist.sf(x), answer.sf(x), rtol=1e-8)
 
 
 def test_a_heavy_prior_can_be_tilted_down_but_not_up():
     # Its mean is 3/2. Under the tilt exp(-x) the integrals are exponential integrals.
     prior = stats.pareto(3)
-    law = mq.maxent(mq.Reals(), [special.expn(3, 1) / special.expn(4, 1)], prior=prior)
-    assert_allclose(law.multipliers, [1], rtol=1e-8)
+    dist = mq.maxent(mq.Reals(), [special.expn(3, 1) / special.expn(4, 1)], prior=prior)
+    assert_allclose(dist.multipliers, [1], rtol=1e-8)
     with pytest.raises(mq.NoMaximumError, match=r"above the 1\.5 "):
         mq.maxent(mq.Reals(), [1.6], prior=prior)
 
 
 def test_a_zero_of_the_prior_stays_zero():
-    law = mq.maxent(mq.Integers(), [4], prior=lambda n: n % 2 == 0)
-    assert_allclose(law.pmf([0, 1, 2, 3]), [1 / 3, 0, 2 / 9, 0], rtol=1e-9)
+    dist = mq.maxent(mq.Integers(), [4], prior=lambda n: n % 2 == 0)
+    assert_allclose(dist.pmf([0, 1, 2, 3]), [1 / 3, 0, 2 / 9, 0], rtol=1e-9)
 
 
 def test_a_prior_with_a_bound():

@@ -1,4 +1,4 @@
-"""Draw a law of the maximum-entropy form, take its moments, and recover it."""
+"""Draw a distribution of the maximum-entropy form, take its moments, and recover it."""
 
 import math
 from fractions import Fraction
@@ -64,8 +64,8 @@ def distance(found, density, masses):
 def test_up_to_eight_moments_on_bounded_integers(exponent, size):
     n = np.arange(-size, size + 1.0)
     masses = special.softmax(exponent(n / size))
-    law = mq.maxent(mq.Integers(-size, size), floats(moments_of(n, masses, exponent.degree())))
-    assert distance(law.pmf(n), masses, masses) < 1e-8
+    dist = mq.maxent(mq.Integers(-size, size), floats(moments_of(n, masses, exponent.degree())))
+    assert distance(dist.pmf(n), masses, masses) < 1e-8
 
 
 @quick
@@ -73,8 +73,8 @@ def test_up_to_eight_moments_on_bounded_integers(exponent, size):
 def test_up_to_eight_moments_on_an_interval_in_any_unit(exponent, unit):
     x, masses, density = on_reals(exponent, -1, 1)
     moments = floats(moments_of(x, masses, exponent.degree(), unit=unit))
-    law = mq.maxent(mq.Reals(-unit, unit), moments)
-    assert distance(law.pdf(x * unit) * unit, density, masses) < 1e-8
+    dist = mq.maxent(mq.Reals(-unit, unit), moments)
+    assert distance(dist.pdf(x * unit) * unit, density, masses) < 1e-8
 
 
 @quick
@@ -82,8 +82,8 @@ def test_up_to_eight_moments_on_an_interval_in_any_unit(exponent, unit):
 def test_up_to_four_moments_on_a_half_line_in_any_unit(exponent, unit, side):
     x, masses, density = on_reals(exponent, 0, 20)
     moments = floats(moments_of(x, masses, exponent.degree(), unit=side * unit))
-    law = mq.maxent(mq.Reals(*sorted([0, side * math.inf])), moments)
-    assert distance(law.pdf(x * side * unit) * unit, density, masses) < 1e-8
+    dist = mq.maxent(mq.Reals(*sorted([0, side * math.inf])), moments)
+    assert distance(dist.pdf(x * side * unit) * unit, density, masses) < 1e-8
 
 
 @quick
@@ -91,8 +91,8 @@ def test_up_to_four_moments_on_a_half_line_in_any_unit(exponent, unit, side):
 def test_two_or_four_moments_on_the_line_in_any_unit(exponent, unit):
     x, masses, density = on_reals(exponent, -20, 20)
     moments = floats(moments_of(x, masses, exponent.degree(), unit=unit))
-    law = mq.maxent(mq.Reals(-math.inf), moments)
-    assert distance(law.pdf(x * unit) * unit, density, masses) < 1e-8
+    dist = mq.maxent(mq.Reals(-math.inf), moments)
+    assert distance(dist.pdf(x * unit) * unit, density, masses) < 1e-8
 
 
 @quick
@@ -100,8 +100,8 @@ def test_two_or_four_moments_on_the_line_in_any_unit(exponent, unit):
 def test_up_to_four_moments_on_unbounded_integers_from_any_start(exponent, width, shift):
     n = np.arange(20.0 * width)
     masses = special.softmax(exponent(n / width))
-    law = mq.maxent(mq.Integers(shift), moments_of(n, masses, exponent.degree(), shift))
-    assert distance(law.pmf(n + shift), masses, masses) < 1e-8
+    dist = mq.maxent(mq.Integers(shift), moments_of(n, masses, exponent.degree(), shift))
+    assert distance(dist.pmf(n + shift), masses, masses) < 1e-8
 
 
 @quick
@@ -110,8 +110,8 @@ def test_shifting_the_support_shifts_the_answer(exponent, shift):
     n = np.arange(-30, 31.0)
     masses = special.softmax(exponent(n / 30))
     moments = moments_of(n, masses, exponent.degree(), shift)
-    law = mq.maxent(mq.Integers(shift - 30, shift + 30), moments)
-    assert distance(law.pmf(n + shift), masses, masses) < 1e-8
+    dist = mq.maxent(mq.Integers(shift - 30, shift + 30), moments)
+    assert distance(dist.pmf(n + shift), masses, masses) < 1e-8
 
 
 @quick
@@ -122,8 +122,8 @@ def test_shifting_the_support_shifts_the_answer(exponent, shift):
 )
 def test_a_narrow_peak_far_from_zero(exponent, place, room):
     x, masses, density = on_reals(exponent, -20, 20, 200)
-    law = mq.maxent(mq.Reals(0, room * place), moments_of(x, masses, exponent.degree(), place))
-    assert distance(law.pdf(x + place), density, masses) < 1e-8
+    dist = mq.maxent(mq.Reals(0, room * place), moments_of(x, masses, exponent.degree(), place))
+    assert distance(dist.pdf(x + place), density, masses) < 1e-8
 
 
 @quick
@@ -133,16 +133,16 @@ def test_moments_close_to_those_of_two_atoms(depth, left, right):
         return x - 10**depth * ((x - left) * (x - right)) ** 2
 
     x, masses, density = on_reals(exponent, -1, 1, 1000)
-    law = mq.maxent(mq.Reals(-1, 1), floats(moments_of(x, masses, 4)))
-    assert distance(law.pdf(x), density, masses) < 1e-8
+    dist = mq.maxent(mq.Reals(-1, 1), floats(moments_of(x, masses, 4)))
+    assert distance(dist.pdf(x), density, masses) < 1e-8
 
 
 @quick
 @given(gap=st.floats(-12, -1), mean=st.floats(0.1, 30))
 def test_a_variance_just_above_the_least_that_integers_allow(gap, mean):
     second = mean**2 + (mean % 1) * (1 - mean % 1) + 10**gap
-    law, n = mq.maxent(mq.Integers(0, 40), [mean, second]), np.arange(41.0)
-    assert_allclose(n ** np.arange(3)[:, None] @ law.pmf(n), [1, mean, second], rtol=1e-9)
+    dist, n = mq.maxent(mq.Integers(0, 40), [mean, second]), np.arange(41.0)
+    assert_allclose(n ** np.arange(3)[:, None] @ dist.pmf(n), [1, mean, second], rtol=1e-9)
 
 
 @pytest.mark.parametrize("unit", [1e-6, 1e-2, 1e6])

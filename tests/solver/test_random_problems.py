@@ -20,15 +20,15 @@ def test_the_first_problems_of_a_family_are_solved(family):
 def test_the_judge_sees_a_moment_missed_by_1e_8(seed, monkeypatch):
     case = draw(seed)
     with warnings.catch_warnings(action="ignore"):
-        law = case.solve()
-    monkeypatch.setattr(mq, "maxent", lambda *_, **__: law)
+        dist = case.solve()
+    monkeypatch.setattr(mq, "maxent", lambda *_, **__: dist)
     order = len(case.moments)
     size = case.masses @ abs(case.points - case.about) ** order
     moved = [*case.moments[:-1], case.moments[-1] + 1e-8 * size]
     assert outcome(replace(case, moments=moved)) == "wrong"
 
 
-def test_the_judge_sees_the_right_moments_in_the_wrong_law():
+def test_the_judge_sees_the_right_moments_in_the_wrong_distribution():
     cases = (draw(seed) for seed in range(0, 600, len(FAMILIES)))
     case = next(case for case in cases if case.recoverable and len(case.moments) > 2)
     assert outcome(replace(case, moments=case.moments[:1])) == "wrong"
@@ -49,7 +49,7 @@ def test_the_judge_sees_a_tail_or_a_percentile_that_is_off():
 def test_the_judge_sees_lost_digits_that_go_unannounced(monkeypatch):
     cases = (draw(seed) for seed in range(7, 400, len(FAMILIES)))
     with warnings.catch_warnings(action="ignore"):
-        case, law = next((c, law) for c in cases if errors(c, law := c.solve())[1] > 1e-2)
+        case, dist = next((c, dist) for c in cases if errors(c, dist := c.solve())[1] > 1e-2)
     assert outcome(case) == "solved"
-    monkeypatch.setattr(mq, "maxent", lambda *_, **__: law)
+    monkeypatch.setattr(mq, "maxent", lambda *_, **__: dist)
     assert outcome(case) == "wrong"

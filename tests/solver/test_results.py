@@ -22,7 +22,7 @@ def test_the_type_follows_the_support():
         assert isinstance(mq.maxent(support, moments), SolvedDiscrete)
 
 
-def test_the_repr_says_what_the_law_is():
+def test_the_repr_says_what_the_distribution_is():
     assert repr(mq.maxent(LINE, [1, 5])) == (
         "<continuous distribution on [-inf, inf] with mean 1 and standard deviation 2: "
         "maximum entropy, 2 constraints>"
@@ -41,10 +41,10 @@ def test_the_repr_says_what_the_law_is():
         (mq.Integers(), mq.queue_length(5)),
     ],
 )
-def test_a_law_with_a_prior_can_be_pickled(support, prior):
-    law = mq.maxent(support, [2], prior=prior)
-    copy = pickle.loads(pickle.dumps(law))
-    assert (copy.sf(2), copy.multipliers.tolist()) == (law.sf(2), law.multipliers.tolist())
+def test_a_distribution_with_a_prior_can_be_pickled(support, prior):
+    dist = mq.maxent(support, [2], prior=prior)
+    copy = pickle.loads(pickle.dumps(dist))
+    assert (copy.sf(2), copy.multipliers.tolist()) == (dist.sf(2), dist.multipliers.tolist())
 
 
 def test_logsf_is_right_where_sf_underflows():
@@ -60,11 +60,11 @@ def test_logsf_is_right_where_sf_underflows():
 @pytest.mark.parametrize("support", [mq.Reals(), mq.Integers()])
 def test_logsf_counts_a_jump_far_out(support):
     # The prior lifts an exponential tail by a factor of e^30 past 1500.
-    law = mq.maxent(support, [1], prior=lambda x: np.exp(30 * (x > 1500)))
+    dist = mq.maxent(support, [1], prior=lambda x: np.exp(30 * (x > 1500)))
     rate, x = (math.log(2) if support.discrete else 1), np.array([1200, 1499, 1500, 1900])
     plain = -rate * (x + support.discrete)
     lifted = -rate * (np.maximum(x, 1500) + support.discrete) + math.log(math.expm1(30))
-    assert_allclose(law.logsf(x), np.logaddexp(plain, lifted), rtol=1e-9)
+    assert_allclose(dist.logsf(x), np.logaddexp(plain, lifted), rtol=1e-9)
 
 
 @pytest.mark.parametrize("residual", [9.3e-12, 7e-10, 1.04e-9, 1.07e-9, 2e-9, 0.3])

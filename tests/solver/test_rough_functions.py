@@ -15,13 +15,13 @@ LINE = mq.Reals(-math.inf, math.inf)
 
 @pytest.mark.parametrize(("place", "width"), [(3, 1e-3), (1.3, 1e-4), (700, 1), (1e4, 1)])
 def test_a_narrow_second_mode_of_a_prior_is_found(place, width):
-    law = mq.maxent(LINE, prior=lambda x: stats.norm.pdf(x) + stats.norm.pdf(x, place, width))
-    assert law.mean() == pytest.approx(place / 2, rel=1e-9)
+    dist = mq.maxent(LINE, prior=lambda x: stats.norm.pdf(x) + stats.norm.pdf(x, place, width))
+    assert dist.mean() == pytest.approx(place / 2, rel=1e-9)
 
 
 def test_a_lone_integer_past_the_underflow_of_a_prior_is_found():
-    law = mq.maxent(mq.Integers(), prior=lambda n: stats.poisson.pmf(n, 2) + (n == 5000))
-    assert law.pmf(5000) == pytest.approx(0.5, rel=1e-9)
+    dist = mq.maxent(mq.Integers(), prior=lambda n: stats.poisson.pmf(n, 2) + (n == 5000))
+    assert dist.pmf(5000) == pytest.approx(0.5, rel=1e-9)
 
 
 @pytest.mark.parametrize("heights", [np.arange(300) % 7 + 1, np.arange(3000) % 97 == 0])
@@ -39,15 +39,15 @@ def test_a_histogram_is_a_prior(heights):
     ],
 )
 def test_every_window_is_counted(high, window, length):
-    law = mq.maxent(mq.Reals(0, high), constraints=[Expectation(window, equals=0.5)])
-    assert law.pdf(0.05) == pytest.approx(0.5 / length, rel=1e-9)
+    dist = mq.maxent(mq.Reals(0, high), constraints=[Expectation(window, equals=0.5)])
+    assert dist.pdf(0.05) == pytest.approx(0.5 / length, rel=1e-9)
 
 
 def test_a_comb_on_many_integers_is_summed_term_by_term():
     comb = Expectation(lambda n: n % 1000 == 0, equals=0.5)
-    law = mq.maxent(mq.Integers(), [30_000], constraints=[comb])
-    assert law.pmf(np.arange(0, 2 * 10**6, 1000)).sum() == pytest.approx(0.5, rel=1e-9)
-    assert law.cdf(400_000) == pytest.approx(law.pmf(np.arange(400_001)).sum(), rel=1e-9)
+    dist = mq.maxent(mq.Integers(), [30_000], constraints=[comb])
+    assert dist.pmf(np.arange(0, 2 * 10**6, 1000)).sum() == pytest.approx(0.5, rel=1e-9)
+    assert dist.cdf(400_000) == pytest.approx(dist.pmf(np.arange(400_001)).sum(), rel=1e-9)
 
 
 def test_a_comb_on_too_many_integers_is_refused():
@@ -62,8 +62,8 @@ def test_a_comb_on_too_many_integers_is_refused():
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_tail_bound_holds_at_its_own_threshold(side, beyond, threshold, limit):
     late = Expectation(lambda x: beyond(side * x, threshold), at_most=limit)
-    law = mq.maxent(mq.Reals(*sorted([0, side * math.inf])), [side], constraints=[late])
-    tail = law.sf(threshold) if side > 0 else law.cdf(-threshold)
+    dist = mq.maxent(mq.Reals(*sorted([0, side * math.inf])), [side], constraints=[late])
+    tail = dist.sf(threshold) if side > 0 else dist.cdf(-threshold)
     assert tail == pytest.approx(limit, rel=1e-9, abs=0)
 
 
@@ -76,5 +76,5 @@ def test_an_atom_is_not_passed_off_as_a_density():
 
 @pytest.mark.parametrize("size", [1e-100, 1e100])
 def test_the_size_of_a_function_does_not_matter(size):
-    law = mq.maxent(mq.Reals(), constraints=[Expectation(lambda x: size * x, equals=2 * size)])
-    assert law.sf(2) == pytest.approx(math.exp(-1), rel=1e-9)
+    dist = mq.maxent(mq.Reals(), constraints=[Expectation(lambda x: size * x, equals=2 * size)])
+    assert dist.sf(2) == pytest.approx(math.exp(-1), rel=1e-9)

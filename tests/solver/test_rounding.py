@@ -34,13 +34,13 @@ def exponential(scale, count):
 def test_lost_digits_are_named_and_add_nothing_to_the_answer(count, high):
     moments = list(map(float, raw(3_600_000, exponential(300, count))))
     with pytest.warns(UserWarning, match=r"digits of what the third moment.*about=3600300\)"):
-        law = mq.maxent(mq.Reals(3.6e6, high), moments)
-    assert law.sf(3_600_900) == pytest.approx(0.049787, abs=5e-7)
+        dist = mq.maxent(mq.Reals(3.6e6, high), moments)
+    assert dist.sf(3_600_900) == pytest.approx(0.049787, abs=5e-7)
 
 
 @pytest.mark.parametrize("start", [1e3, 1e4, 1e5, 1e6, 8e6])
 @pytest.mark.parametrize("support", [mq.Reals, mq.Integers])
-def test_a_skewed_law_far_out_is_right_or_is_warned_of(support, start, recwarn):
+def test_a_skewed_distribution_far_out_is_right_or_is_warned_of(support, start, recwarn):
     inner = [6.1, 49.3, 490.7, 5801.9]
     near = mq.maxent(support(0, 60), inner)
     far = mq.maxent(support(start, start + 60), list(map(float, raw(start, inner))))
@@ -51,14 +51,14 @@ def test_a_skewed_law_far_out_is_right_or_is_warned_of(support, start, recwarn):
 @pytest.mark.parametrize("about", [3.6e6, Fraction(7_200_601, 2), 3_600_300])
 def test_moments_about_a_near_point_keep_their_digits(about):
     moments = list(map(float, raw(3_600_000 - Fraction(about), exponential(300, 4))))
-    law = mq.maxent(mq.Reals(3.6e6, 3.612e6), moments, about=about)
-    assert law.sf(3_600_900) == pytest.approx(math.exp(-3), rel=1e-8)
+    dist = mq.maxent(mq.Reals(3.6e6, 3.612e6), moments, about=about)
+    assert dist.sf(3_600_900) == pytest.approx(math.exp(-3), rel=1e-8)
 
 
 def test_multipliers_are_for_the_powers_that_were_given():
-    law = mq.maxent(LINE, [1, 5], about=1e9)
-    assert_allclose(law.multipliers, [-1 / 4, 1 / 8], rtol=1e-9)
-    assert_allclose(law.sf(1e9 + np.arange(9)), stats.norm(1, 2).sf(np.arange(9)), rtol=1e-9)
+    dist = mq.maxent(LINE, [1, 5], about=1e9)
+    assert_allclose(dist.multipliers, [-1 / 4, 1 / 8], rtol=1e-9)
+    assert_allclose(dist.sf(1e9 + np.arange(9)), stats.norm(1, 2).sf(np.arange(9)), rtol=1e-9)
 
 
 def test_the_origin_need_not_be_on_the_integers():
@@ -136,7 +136,7 @@ def test_tiny_masses_that_only_later_moments_show_are_not_called_infeasible():
     moments = n ** np.arange(1, 12)[:, None] @ masses / masses.sum()
     # The first few moments are those of a few atoms but for rounding, and the solver may fail.
     with suppress(mq.ConvergenceError):
-        law = mq.maxent(mq.Integers(0, 14), moments)
-        assert_allclose(n ** np.arange(1, 12)[:, None] @ law.pmf(n), moments, rtol=1e-9)
+        dist = mq.maxent(mq.Integers(0, 14), moments)
+        assert_allclose(n ** np.arange(1, 12)[:, None] @ dist.pmf(n), moments, rtol=1e-9)
     low, high = mq.tail_bounds(mq.Integers(0, 14), moments, 1)
     assert low <= masses[2:].sum() / masses.sum() <= high

@@ -12,7 +12,7 @@ from maxentq.errors import ConvergenceError
 
 
 def _shifted_moment(dist: Discrete, origin: np.float64, order: int) -> float:
-    """Return the raw moment of ``origin + law``."""
+    """Return the raw moment of ``origin + dist``."""
     if not origin:
         return float(dist.moment(order))
     moments = [dist.moment(k) for k in range(order + 1)]

@@ -45,10 +45,10 @@ def test_known_answers():
 
 
 def test_the_likelihood_fit_matches_both_sufficient_statistics():
-    law, n = mq.fit_balking(WORDS).distribution, np.arange(60)
+    dist, n = mq.fit_balking(WORDS).distribution, np.arange(60)
     for statistic in (n, special.gammaln(n + 1)):
         seen = np.average(statistic[:9], weights=WORDS)
-        assert law.pmf(n) @ statistic == pytest.approx(seen, rel=1e-9)
+        assert dist.pmf(n) @ statistic == pytest.approx(seen, rel=1e-9)
 
 
 @pytest.mark.parametrize("servers", [1, 3])
@@ -107,7 +107,7 @@ def test_p_values_are_uniform_under_the_model(method, rho, r):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_a_law_of_another_shape_is_rejected(method):
+def test_a_distribution_of_another_shape_is_rejected(method):
     assert mq.fit_balking([60, 20, 5, 20, 60, 30, 5], method=method).p_value < 1e-6
 
 
@@ -128,7 +128,7 @@ def test_a_long_queue_with_unknown_load():
 
 
 def test_an_estimate_on_the_boundary_says_so():
-    counts = [50, 10, 5, 5, 4, 3, 3, 3, 2, 2, 2]  # wider than a geometric law
+    counts = [50, 10, 5, 5, 4, 3, 3, 3, 2, 2, 2]  # wider than a geometric distribution
     fit, mean = mq.fit_balking(counts), np.average(range(11), weights=counts)
     assert (fit.r, fit.on_boundary) == (0, True)
     assert fit.rho == pytest.approx(mean / (1 + mean), rel=1e-9)

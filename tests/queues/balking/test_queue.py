@@ -26,9 +26,9 @@ def chain(rho, r, servers, size=400):
 
 def test_known_answers():
     assert mq.Balking(800, 1).pmf(800) == pytest.approx(0.01410327, abs=5e-9)
-    law = mq.Balking(3, 0.5, servers=2)
-    assert law.pmf(0) == pytest.approx(0.0394976, abs=5e-8)
-    assert law.mean() == pytest.approx(3.66474792, abs=5e-9)
+    dist = mq.Balking(3, 0.5, servers=2)
+    assert dist.pmf(0) == pytest.approx(0.0394976, abs=5e-8)
+    assert dist.mean() == pytest.approx(3.66474792, abs=5e-9)
 
 
 @settings(max_examples=25)
@@ -36,48 +36,48 @@ def test_known_answers():
 def test_agrees_with_the_markov_chain(utilisation, r, servers):
     rho = utilisation * servers
     p, joins = chain(rho, r, servers, 250)
-    n, law = np.arange(p.size), mq.Balking(rho, r, servers=servers)
-    assert_allclose(law.pmf(n), p, atol=1e-12)
-    assert_allclose(law.joining_probability(n), joins, rtol=1e-13)
-    assert law.share_lost == pytest.approx(1 - p @ joins, abs=1e-11)
+    n, dist = np.arange(p.size), mq.Balking(rho, r, servers=servers)
+    assert_allclose(dist.pmf(n), p, atol=1e-12)
+    assert_allclose(dist.joining_probability(n), joins, rtol=1e-13)
+    assert dist.share_lost == pytest.approx(1 - p @ joins, abs=1e-11)
     # A customer who joins behind n others waits for n - c + 1 departures at rate c mu.
     wait = (p * joins) @ np.maximum(n - servers + 1, 0) / (p @ joins) / (servers * 25)
-    assert law.mean_wait(25) == pytest.approx(wait, abs=1e-10)
+    assert dist.mean_wait(25) == pytest.approx(wait, abs=1e-10)
 
 
 @pytest.mark.parametrize("rho", [1e-9, 0.5, 0.9999, 1 - 1e-9, 1 - 1e-12])
 def test_no_balking_is_geometric(rho):
-    law, idle = mq.Balking(rho, 0), 1 - rho
+    dist, idle = mq.Balking(rho, 0), 1 - rho
     n = np.floor(np.array([0, 0.001, 0.3, 1, 7, 100, 600]) / -math.log(rho))
-    assert_allclose(law.sf(n), np.exp((n + 1) * math.log(rho)), rtol=1e-11)
-    assert_allclose(law.cdf(n), -np.expm1((n + 1) * math.log(rho)), rtol=1e-11)
+    assert_allclose(dist.sf(n), np.exp((n + 1) * math.log(rho)), rtol=1e-11)
+    assert_allclose(dist.cdf(n), -np.expm1((n + 1) * math.log(rho)), rtol=1e-11)
     entropy = -math.log1p(-rho) - rho / idle * math.log(rho)
-    found = law.mean(), law.var(), law.entropy(), law.mean_wait()
+    found = dist.mean(), dist.var(), dist.entropy(), dist.mean_wait()
     assert_allclose(found, [rho / idle, rho / idle**2, entropy, rho / idle], rtol=1e-12)
-    assert law.share_lost == 0
+    assert dist.share_lost == 0
 
 
 @pytest.mark.parametrize("rho", [1e-9, 1, 800, 5e6, 1e9])
 def test_inverse_balking_is_poisson(rho):
-    law = mq.Balking(rho, 1)
-    assert_allclose([law.mean(), law.var(), law.moment(2)], [rho, rho, rho + rho**2], rtol=1e-10)
+    dist = mq.Balking(rho, 1)
+    assert_allclose([dist.mean(), dist.var(), dist.moment(2)], [rho, rho, rho + rho**2], rtol=1e-10)
     with mpmath.workdps(40):
         for z in (-20, -3, 0, 1, 30):
             n = max(math.floor(rho + z * math.sqrt(rho)), 0)
             mass = mpmath.exp(n * mpmath.log(rho) - rho - mpmath.loggamma(n + 1))
-            assert law.pmf(n) == pytest.approx(float(mass), rel=1e-8, abs=0)
+            assert dist.pmf(n) == pytest.approx(float(mass), rel=1e-8, abs=0)
             # The tail beyond n, as a multiple of the mass at n.
             if z >= 0:
                 ratios = np.cumprod(rho / np.arange(n + 1, n + 60 + 12 * math.sqrt(rho)))
-                assert law.sf(n) == pytest.approx(float(mass) * ratios.sum(), rel=1e-8, abs=0)
+                assert dist.sf(n) == pytest.approx(float(mass) * ratios.sum(), rel=1e-8, abs=0)
         lost = 1 + mpmath.expm1(-rho) / rho
-    assert law.share_lost == pytest.approx(float(lost), rel=1e-12, abs=0)
+    assert dist.share_lost == pytest.approx(float(lost), rel=1e-12, abs=0)
 
 
 def test_strength_two_is_normalised_by_a_bessel_function():
-    law = mq.Balking(1e14, 2)  # the mean is ten million
-    assert law.mean() == pytest.approx(1e7 * special.i1e(2e7) / special.i0e(2e7), rel=1e-13)
-    assert law.moment(2) == pytest.approx(1e14, rel=1e-13)
+    dist = mq.Balking(1e14, 2)  # the mean is ten million
+    assert dist.mean() == pytest.approx(1e7 * special.i1e(2e7) / special.i0e(2e7), rel=1e-13)
+    assert dist.moment(2) == pytest.approx(1e14, rel=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -89,19 +89,19 @@ def test_panels_agree_with_summing_every_state(rho, r, servers):
     logs = np.append(0, np.cumsum(ratios[:-1].astype(np.longdouble)))
     p = np.exp((logs - logs.max()).astype(float))
     p /= p.sum()
-    law = mq.Balking(rho, r, servers=servers)
-    at = np.r_[law.ppf([1e-200, 1e-9, 0.01, 0.5]), law.isf([0.1, 1e-9, 1e-100])].astype(int)
-    assert_allclose(law.pmf(at), p[at], rtol=1e-9)
-    assert_allclose(law.cdf(at), [p[: k + 1].sum() for k in at], rtol=1e-9)
-    assert_allclose(law.sf(at), [p[k + 1 :].sum() for k in at], rtol=1e-9)
-    found = law.mean(), law.var(), law.entropy()
+    dist = mq.Balking(rho, r, servers=servers)
+    at = np.r_[dist.ppf([1e-200, 1e-9, 0.01, 0.5]), dist.isf([0.1, 1e-9, 1e-100])].astype(int)
+    assert_allclose(dist.pmf(at), p[at], rtol=1e-9)
+    assert_allclose(dist.cdf(at), [p[: k + 1].sum() for k in at], rtol=1e-9)
+    assert_allclose(dist.sf(at), [p[k + 1 :].sum() for k in at], rtol=1e-9)
+    found = dist.mean(), dist.var(), dist.entropy()
     assert_allclose(found, [p @ n, p @ (n - p @ n) ** 2, special.entr(p).sum()], rtol=1e-10)
 
 
 @pytest.mark.parametrize(("rho", "r"), [(1, 1e-12), (1, 1e-9), (1.2, 0.01), (1 + 1e-7, 1e-8)])
 def test_those_who_join_are_served_on_billions_of_states(rho, r):
-    law = mq.Balking(rho, r)
-    assert law.share_lost == pytest.approx((rho - 1 + law.pmf(0)) / rho, rel=1e-9, abs=0)
+    dist = mq.Balking(rho, r)
+    assert dist.share_lost == pytest.approx((rho - 1 + dist.pmf(0)) / rho, rel=1e-9, abs=0)
 
 
 def test_many_servers_without_balking_is_erlangs_delay_system():
@@ -109,29 +109,29 @@ def test_many_servers_without_balking_is_erlangs_delay_system():
     for k in range(1, 5001):
         blocked = 4950 * blocked / (k + 4950 * blocked)
     delayed = blocked / (1 - 0.99 * (1 - blocked))
-    law = mq.Balking(4950, 0, servers=5000)
-    assert law.sf(4999) == pytest.approx(delayed, rel=1e-10)
-    assert law.mean_wait() == pytest.approx(delayed / 50, rel=1e-10)
+    dist = mq.Balking(4950, 0, servers=5000)
+    assert dist.sf(4999) == pytest.approx(delayed, rel=1e-10)
+    assert dist.mean_wait() == pytest.approx(delayed / 50, rel=1e-10)
 
 
 @pytest.mark.parametrize("r", [2000, 1e300, 1.7e308])
 def test_overwhelming_balking_is_erlangs_loss_system(r):
-    law = mq.Balking(3, r, servers=2)
-    assert_allclose(law.pmf([0, 1, 2, 3]), np.array([1, 3, 4.5, 0]) / 8.5, rtol=1e-13)
-    assert (law.mean_wait(), law.sf(2), law.ppf(0.999)) == (0, 0, 2)
-    assert law.share_lost == pytest.approx(4.5 / 8.5)
-    assert law.entropy() == pytest.approx(stats.entropy([1, 3, 4.5]))
+    dist = mq.Balking(3, r, servers=2)
+    assert_allclose(dist.pmf([0, 1, 2, 3]), np.array([1, 3, 4.5, 0]) / 8.5, rtol=1e-13)
+    assert (dist.mean_wait(), dist.sf(2), dist.ppf(0.999)) == (0, 0, 2)
+    assert dist.share_lost == pytest.approx(4.5 / 8.5)
+    assert dist.entropy() == pytest.approx(stats.entropy([1, 3, 4.5]))
 
 
-@pytest.mark.parametrize("law", [mq.Balking(1.2, 0.25), mq.Balking(1, 1e-9), mq.Balking(1e9, 1)])
-def test_quantiles_undo_the_cdf_exactly(law):
-    n = law.ppf([1e-12, 1e-3, 0.3, 0.5, 0.9])
-    assert_array_equal(law.ppf(law.cdf(n)), n)
-    n = law.isf([0.5, 1e-3, 1e-30, 1e-290])
-    assert_array_equal(law.isf(law.sf(n)), n)
-    last = law.ppf(1 - 2**-53)
-    assert law.cdf(last - 1) < 1 - 2**-53 <= law.cdf(last)
-    assert (law.pmf(1e308), law.sf(1e308)) == (0, 0)
+@pytest.mark.parametrize("dist", [mq.Balking(1.2, 0.25), mq.Balking(1, 1e-9), mq.Balking(1e9, 1)])
+def test_quantiles_undo_the_cdf_exactly(dist):
+    n = dist.ppf([1e-12, 1e-3, 0.3, 0.5, 0.9])
+    assert_array_equal(dist.ppf(dist.cdf(n)), n)
+    n = dist.isf([0.5, 1e-3, 1e-30, 1e-290])
+    assert_array_equal(dist.isf(dist.sf(n)), n)
+    last = dist.ppf(1 - 2**-53)
+    assert dist.cdf(last - 1) < 1 - 2**-53 <= dist.cdf(last)
+    assert (dist.pmf(1e308), dist.sf(1e308)) == (0, 0)
 
 
 def test_a_high_moment_survives_overflow_in_the_far_tail():
@@ -140,9 +140,9 @@ def test_a_high_moment_survives_overflow_in_the_far_tail():
 
 
 def test_any_kind_of_number_is_accepted():
-    law = mq.Balking(Fraction(6, 5), sympy.Rational(1, 4), servers=np.float32(2))
-    assert repr(law) == "Balking(rho=1.2, r=0.25, servers=2)"
-    assert pickle.loads(pickle.dumps(law)).mean() == law.mean()
+    dist = mq.Balking(Fraction(6, 5), sympy.Rational(1, 4), servers=np.float32(2))
+    assert repr(dist) == "Balking(rho=1.2, r=0.25, servers=2)"
+    assert pickle.loads(pickle.dumps(dist)).mean() == dist.mean()
 
 
 @pytest.mark.parametrize(("rho", "servers", "shown"), [(1.2, 1, "1.2"), (1, 1, "1"), (6, 4, "1.5")])

@@ -36,7 +36,7 @@ def tail_of(atoms, weights, x):
 
 
 def linear_program(points, moments, x):
-    """The extremes over the laws on these points."""
+    """The extremes over the distributions on these points."""
     scale = np.abs(points).max()
     powers = np.arange(len(moments) + 1)
     rows = (points / scale) ** powers[:, None]
@@ -46,9 +46,9 @@ def linear_program(points, moments, x):
     return low.fun, -high.fun
 
 
-def laws(atom, most=7):
+def dists(atom, most=7):
     return st.dictionaries(atom, st.integers(1, 50), min_size=1, max_size=most).map(
-        lambda law: (list(law), list(law.values()))
+        lambda dist: (list(dist), list(dist.values()))
     )
 
 
@@ -115,9 +115,9 @@ class TestKnownAnswers:
 
 class TestSharpness:
     @settings(max_examples=40)
-    @given(laws(st.integers(-3, 9)), st.integers(1, 5), st.integers(-4, 9))
-    def test_integers_match_a_linear_program(self, law, count, x):
-        moments = moments_of(*law, count)
+    @given(dists(st.integers(-3, 9)), st.integers(1, 5), st.integers(-4, 9))
+    def test_integers_match_a_linear_program(self, dist, count, x):
+        moments = moments_of(*dist, count)
         expected = linear_program(np.arange(-3.0, 10), moments, x)
         assert tail_bounds(mq.Integers(-3, 9), moments, x) == pytest.approx(expected, abs=1e-7)
 
@@ -166,7 +166,7 @@ class TestSharpness:
         assert (counts[1] <= continuum[1]).all()
 
     def test_a_pair_of_nodes_at_infinity(self):
-        # At the mean, the best law spends its variance on a vanishing mass far away.
+        # At the mean, the best distribution spends its variance on a vanishing mass far away.
         assert tail_bounds(mq.Integers(-INF, INF), [0, 4], 0) == close((0, 4 / 5))
         wide = np.array(tail_bounds(mq.Integers(-(10**14), 10**14), [0, 4, 0, 48], range(-4, 4)))
         whole = np.array(tail_bounds(mq.Integers(-INF, INF), [0, 4, 0, 48], range(-4, 4)))
@@ -176,15 +176,15 @@ class TestSharpness:
 class TestTruth:
     @settings(max_examples=80)
     @given(
-        laws(st.integers(0, 40)),
+        dists(st.integers(0, 40)),
         st.integers(1, 10),
         st.sampled_from([(0, 40), (0, INF), (-INF, 40), (-INF, INF)]),
         st.sampled_from([0, 1000, 10**6, -(10**9)]),
         st.sampled_from([mq.Integers, mq.Reals]),
         st.booleans(),
     )
-    def test_every_law_obeys_its_own_bounds(self, law, count, ends, shift, kind, rounded):
-        atoms, weights = [a + shift for a in law[0]], law[1]
+    def test_every_distribution_obeys_its_own_bounds(self, dist, count, ends, shift, kind, rounded):
+        atoms, weights = [a + shift for a in dist[0]], dist[1]
         moments = moments_of(atoms, weights, count)
         x = [a + 0.5 for a in atoms] + [a - 0.5 for a in atoms]
         if rounded:
@@ -196,7 +196,7 @@ class TestTruth:
         assert (low <= tails + 1e-15).all()
         assert (tails <= high + 1e-15).all()
 
-    def test_each_moment_narrows_the_band_around_a_geometric_law(self):
+    def test_each_moment_narrows_the_band_around_a_geometric_distribution(self):
         moments, x = [1], np.arange(0, 40, 3)
         for k in range(1, 17):  # X is 0, or else 1 more than a copy of itself
             moments.append(2 * sum(math.comb(k, j) * moments[j] for j in range(k)))
@@ -257,15 +257,15 @@ class TestEdges:
                 assert tail_bounds(support, [p, p, p], x) == close((p, p))
 
     @settings(max_examples=40)
-    @given(laws(st.integers(0, 30), most=3), st.sampled_from([1, 0.1, 1 / 7]))
-    def test_enough_moments_fix_a_law_with_few_atoms(self, law, unit):
-        atoms, weights = [a * unit for a in law[0]], law[1]
+    @given(dists(st.integers(0, 30), most=3), st.sampled_from([1, 0.1, 1 / 7]))
+    def test_enough_moments_fix_a_distribution_with_few_atoms(self, dist, unit):
+        atoms, weights = [a * unit for a in dist[0]], dist[1]
         moments = [float(m) for m in moments_of(atoms, weights, 7)]
         tails = [tail_of(atoms, weights, a) for a in atoms]
         low, high = tail_bounds(mq.Reals(), moments, atoms)
         assert (low <= np.add(tails, 1e-9)).all()
         assert (high >= np.subtract(tails, 1e-9)).all()
-        low, high = tail_bounds(mq.Reals(), moments_of(*law, 7), law[0])
+        low, high = tail_bounds(mq.Reals(), moments_of(*dist, 7), dist[0])
         assert low.tolist() == high.tolist() == tails
 
     def test_two_atoms_but_for_rounding(self):
@@ -313,7 +313,7 @@ class TestQuantiles:
         assert quantile_bounds(mq.Integers(), [], 0.5) == (0, INF)
         assert quantile_bounds(mq.Reals(2, 7), [], 0.5) == (2, 7)
 
-    def test_a_single_law_has_its_own_quantiles(self):
+    def test_a_single_distribution_has_its_own_quantiles(self):
         low, high = quantile_bounds(mq.Reals(0, 4), [1, 4], [0.5, 0.75, 0.76])
         assert low.tolist() == high.tolist() == [0, 0, 4]
 
