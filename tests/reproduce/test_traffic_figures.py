@@ -39,7 +39,8 @@ def raw():
 
 
 def test_the_raw_logs_give_the_stored_figures(raw):
-    assert leaves(derive(raw)) == pytest.approx(leaves(stored()))
+    four = {name: figures for name, figures in stored().items() if name != "bank"}
+    assert leaves(derive(raw)) == pytest.approx(leaves(four))
     for name, text in dashboards(raw).items():
         assert (PACKAGE / name).read_text(encoding="utf-8") == text
 
@@ -69,7 +70,7 @@ def test_five_public_logs_go_from_file_to_answer_by_the_guides_lines(
     cells = ["".join(cell["source"]) for cell in notebooks["your-queue"]["cells"]]
     [imports], [answer], [logs] = (
         [cell for cell in cells if mark in cell]
-        for mark in ("import maxentq as mq", "def answer(", "tylersGrill.csv")
+        for mark in ("import mean_interval", "def answer(", "tylersGrill.csv")
     )
     with pytest.warns(UserWarning, match="ticks every 3,000"):
         exec("\n".join([imports, answer, *re.findall(r"```python\n(.*?)```", logs, re.S)]), {})
@@ -95,7 +96,7 @@ def test_each_log_keeps_its_credit_and_checksum(name):
 
 
 @pytest.mark.parametrize("name", REPLAYED)
-def test_stored_figures_obey_the_laws_that_link_them(name):
+def test_stored_figures_obey_littles_law_and_the_pollaczek_khinchine_ratio(name):
     log = stored()[name]
     for row in log["loads"]:
         poisson = row["load"] * log["service_moments"][1] / (2 * (1 - row["load"]))

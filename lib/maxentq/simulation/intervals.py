@@ -12,9 +12,8 @@ import numpy as np
 import scipy
 from numpy.typing import ArrayLike, NDArray
 
-from maxentq._arguments import integer, real, vector
+from maxentq._arguments import Floats, integer, real, vector
 
-Floats = NDArray[np.float64]
 T = TypeVar("T", float, Floats)
 
 # Each batch is cut into this many parts, on which the method's assumptions are tested.

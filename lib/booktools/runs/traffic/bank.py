@@ -53,7 +53,9 @@ def checksum(path: Path) -> str:
 def read_calls(path: Path) -> tuple[Any, int]:
     """The calls that an agent served or that abandoned the queue, and how many rows there were."""
     times = ["date", "vru_entry", "vru_exit", "ser_start", "ser_exit"]
-    log = mq.read_log(path, times, missing="0:00:00")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*on the next day")  # some calls run past midnight
+        log = mq.read_log(path, times, missing="0:00:00")
     log = log[log["date"] <= LAST_DAY]
     served = (log["outcome"] == "AGENT") & (log["server"] != "NO_SERVER") & (log["ser_time"] > 0)
     log = log.assign(abandoned=(log["outcome"] == "HANG") & (log["q_time"] > 0))
