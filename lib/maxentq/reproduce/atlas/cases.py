@@ -81,7 +81,7 @@ BENCHMARK = _cases(
 )
 #: Two families that played no part in that choice.
 HELD_OUT = _cases({"inverse Gaussian": _SCVS, "bounded Pareto": _SCVS}, _LOADS)
-#: The smooth service distributions, on a wider grid that contains the benchmark.
+#: The textbook service distributions, on a wider grid that contains the benchmark.
 ATLAS = _cases(
     {
         "deterministic": (0,),
