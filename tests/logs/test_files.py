@@ -2,7 +2,6 @@
 
 import datetime as dt
 import gzip
-import os
 
 import pandas as pd
 import pytest
@@ -25,16 +24,6 @@ CLEAN = pd.DataFrame(
 TEXT = CLEAN.to_csv(index=False, lineterminator="\n")
 HEADER, *ROWS = TEXT.splitlines()
 EUROPEAN = CLEAN.to_csv(index=False, sep=";", decimal=",")
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, times="arrived", **options):
-        file = tmp_path / "log.csv"
-        file.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_log(file, times, **options)
-
-    return read
 
 
 SAME = {
@@ -315,10 +304,3 @@ def test_times_of_day_alone_do_not_merge_the_days(read):
 def test_refusals(read, content, options, message):
     with pytest.raises(ValueError, match=message):
         read(content, **options)
-
-
-def test_a_file_past_the_limit_is_not_read(tmp_path):
-    (tmp_path / "huge.csv").touch()
-    os.truncate(tmp_path / "huge.csv", 400 * 10**6 + 1)  # sparse, so it takes no room
-    with pytest.raises(ValueError, match="limit of 400 MB"):
-        read_log(tmp_path / "huge.csv", [])

@@ -313,7 +313,9 @@ def test_seconds_since_1970_need_more_than_float32():
 
 def test_a_clock_too_coarse_for_the_stays_is_mentioned():
     arrivals = np.cumsum(np.random.default_rng(2).exponential(0.2, 500))
-    with pytest.warns(UserWarning, match="clock ticks every 1, and the mean residence time is only 0.1"):
+    with pytest.warns(
+        UserWarning, match="clock ticks every 1, and the mean residence time is only 0.1"
+    ):
         observe(np.floor(arrivals), np.floor(arrivals + 0.15))
 
 

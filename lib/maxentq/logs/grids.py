@@ -54,9 +54,10 @@ def require_every_interval(counts: Any, interval: float, *, unit_known: bool) ->
 
 def _regridding(counts: Any, times: Any, step: float) -> str:
     """Code that adds each row to the nearest interval. ``asfreq`` would drop rows off the grid."""
-    if counts.index.dtype.kind in "iuf":
-        slots = f"numpy.rint((counts.index - counts.index.min()) / {step:.12g}).astype(int)"
-        return f"numpy.bincount({slots}, counts)"
+    if counts.index.dtype.kind in "iufm":
+        elapsed = "(counts.index - counts.index.min())"
+        elapsed += ".total_seconds()" * (counts.index.dtype.kind == "m")
+        return f"numpy.bincount(numpy.rint({elapsed} / {step:.12g}).astype(int), counts)"
     # An early stamp would join the interval before its own, and the two would look like a burst.
     early = np.ceil(1000 * np.max(np.rint(times / step) * step - times).round(6)) / 1000
     offset = f', offset="-{early:.12g}s"' if early > 0 else ""

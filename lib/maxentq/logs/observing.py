@@ -58,8 +58,8 @@ def observe(
     ------
     ValueError
         For a missing value or times in the wrong order, with the row. Also for floats too
-        coarse for the residence times, for numbers in two units, and for times of day that start again
-        without ``periods``.
+        coarse for the residence times, for numbers in two units, and for times of day that
+        start again without ``periods``.
 
     Warns
     -----
@@ -195,7 +195,7 @@ def _likely_cause(earlier: NDArray[Any], later: NDArray[Any], kind: str) -> str:
     if unit and 12 * 3600 < most < 24 * 3600:
         return ". If midnight came between, add a day to the later time"
     if kind == columns.NAIVE and most <= 3600:
-        return ". If the clocks went back, give the times their zone"
+        return ". If the clocks went back, give read_log the timezone"
     return ""
 
 

@@ -19,6 +19,7 @@ import numpy as np
 import pandas as pd
 
 from maxentq.logs.files import epochs, placeholders
+from maxentq.logs.files.limits import BLOCK
 from maxentq.logs.files.numerals import MISSING, plain
 from maxentq.logs.files.timedeltas import least_resolution
 from maxentq.logs.files.zones import fault, zoned
@@ -47,8 +48,6 @@ _MONTHS = "(?i)jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _NO_DATE = pd.Timestamp("1900-01-01").as_unit("us")
 _NOON, _DAY = np.timedelta64(12, "h"), np.timedelta64(24, "h")
 _ZEROS = str.maketrans("123456789", "000000000")
-# Rows that are cut at once. It bounds the memory that the pieces take.
-_BLOCK = 2**16
 _IF_MISSING = "If it stands for no value, pass it as missing="
 _NOT_A_DATE = (
     "which is not a full date or time, such as 2025-04-03 09:00:00 or 3 Apr 2025 9:00 AM. "
@@ -162,8 +161,8 @@ def _codes(texts: Iterable[str], known: dict[str, int]) -> Any:
 
 def _by_layout(cells: Any) -> Iterator[tuple[Any, re.Match[str]]]:
     """The positions of cells that share a layout, and where its parts lie."""
-    for start in range(0, len(cells), _BLOCK):
-        shapes = "\0".join(cells[start : start + _BLOCK]).translate(_ZEROS).split("\0")
+    for start in range(0, len(cells), BLOCK):
+        shapes = "\0".join(cells[start : start + BLOCK]).translate(_ZEROS).split("\0")
         codes, distinct = pd.factorize(np.array(shapes, object))
         for code, shape in enumerate(distinct):
             matches = (form.fullmatch(shape) for form in (*_LAYOUTS, _DATE_ALONE))
@@ -207,7 +206,11 @@ def _shown_order(parts: list[Any]) -> bool:
     for part, text, (first, second, _) in dates:
         if max(first, second) > 12:
             if first > 12 and _may_be_year_first([numbers for _, _, numbers in dates]):
-                problem = "which may begin with the day or the year. If the day, pass dayfirst=True"
+                problem = (
+                    "which may begin with the day or the year. If the day, pass dayfirst=True. "
+                    "If the year, leave the column out of times and use "
+                    'pandas.to_datetime(column, format="mixed", yearfirst=True)'
+                )
                 raise fault(part, part["date"] == text, problem)
             return first > 12
     for part, text, (first, second, _) in dates:

@@ -53,16 +53,19 @@ def parse(text: Any, dayfirst: bool | None, zone: dt.tzinfo | None, remarks: lis
             f"{_LAST.year} in any usual unit. Leave the column out of times to keep its numbers"
         )
     (name, chosen), *rivals = best.items()
-    if not all(times.equals(chosen) for _, times in rivals):
+    # Readings that suit different rows are no rivals: the column then mixes them.
+    if any(times.index.equals(chosen.index) and not times.equals(chosen) for _, times in rivals):
         options = " or ".join(
             f"{times.iloc[0]} ({', '.join(f'{k}={v!r}' for k, v in readings[name].items())})"
             for name, times in best.items()
         )
-        raise ValueError(
-            f"{cell(sample, chosen.notna())}, which may be {options}. Leave the column out of "
-            "times and give one of those to pandas.to_datetime. For a format, first make it "
-            f"text with .astype(str).str.zfill({digits})"
+        remedy = (
+            "Leave the column out of times and give one of those to pandas.to_datetime. For a "
+            f"format, first make it text with .astype(str).str.zfill({digits})"
         )
+        if digits <= 8 and sorted(name.startswith("%d") for name in best) == [False, True]:
+            remedy = "Pass dayfirst=True or False"
+        raise ValueError(f"{cell(sample, chosen.notna())}, which may be {options}. {remedy}")
     times = _read(text, digits, **readings[name])
     if times.isna().any():
         raise ValueError(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 from typing import Any
 
@@ -13,33 +14,33 @@ MISSING = re.compile(
 )
 # The rows that are looked at to tell what a column of text holds.
 SAMPLE = 10_000
+# Before version 3.1, pandas may miss a float's last digit unless it is asked not to.
+_VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
+EXACT_FLOATS = {"float_precision": "round_trip"} if _VERSION < (3, 1) else {}
 _OTHER = {".": ",", ",": "."}
-_NUMBER = {
-    mark: re.compile(
-        rf"(?i)[-+]?(?:(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)"
-        rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[-+]?[0-9]+)?|inf|infinity)"
-    )
+_DIGITS = {
+    mark: rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}(?:[{other} '’][0-9]{{3}})+)"
+    rf"(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
     for mark, other in _OTHER.items()
 }
-# How dashboards shorten a large number.
-_MULTIPLES = {"k": 1e3, "K": 1e3, "M": 1e6, "Mil": 1e6, "G": 1e9, "Bil": 1e9, "Tri": 1e12}
-_SHORTENED = re.compile(rf"([-+]?[\d.,]*\d) ?({'|'.join(_MULTIPLES)})?")
+_NUMBER = {
+    mark: re.compile(rf"(?i){digits}(?:e[-+]?[0-9]+)?|[-+]?inf(?:inity)?")
+    for mark, digits in _DIGITS.items()
+}
+# How dashboards shorten a large number, and the power of ten. Mil must be replaced before M.
+_POWERS = {"k": 3, "K": 3, "Mil": 6, "M": 6, "G": 9, "Bil": 9, "Tri": 12}
+_SHORTENED = {
+    mark: re.compile(rf"{digits}(?: ?(?:{'|'.join(_POWERS)}))?") for mark, digits in _DIGITS.items()
+}
 _WITH_UNIT = r"[-+]?[\d.,]*\d(?: ?%| [^\W\d][^\d\s]{0,7})"
 
 
 def parse(cells: Any, decimal: str | None, separator: str, remarks: list[str]) -> dict[str, Any]:
     """Each column of text as numbers if it holds nothing else, and otherwise as text."""
     texts = {name: distinct(cells[name]) for name in cells if cells[name].dtype == object}
-    multiples = {}
-    for name, text in texts.items():
-        if _is_shortened(text):
-            texts[name], suffixes = (text.str.extract(_SHORTENED)[i].rename(name) for i in (0, 1))
-            multiples[name] = suffixes.map(_MULTIPLES).astype(float).fillna(1)
-            remarks.append(
-                f"{cell(text, suffixes.notna())}. Such numbers were written out in full, but the "
-                "export has rounded them. For exact ones, export the data without formatting"
-            )
     marks = {name: _possible_marks(text, decimal) for name, text in texts.items()}
+    shortened = [name for name in texts if not marks[name] and not _are_labels(texts[name])]
+    marks |= {name: _possible_marks(texts[name], decimal, _SHORTENED) for name in shortened}
     shown = {found[0] for found in marks.values() if len(found) == 1}
     if any(cells[name].dtype.kind == "f" and cells[name].notna().any() for name in cells):
         shown.add(".")
@@ -51,10 +52,14 @@ def parse(cells: Any, decimal: str | None, separator: str, remarks: list[str]) -
             parsed[name] = column.astype(str).where(column.astype(bool))
             continue
         numbers = _converted(text, marks[name], shown, separator)
-        if name in multiples:
-            numbers = pd.to_numeric((numbers * multiples[name]).round(6), downcast="integer")
-            numbers = numbers.astype("int64" if numbers.dtype.kind == "i" else float)
-        parsed[name] = for_each_row(numbers if len(numbers) else numbers.astype(float), column)
+        if name in shortened:
+            remarks.append(
+                f"{cell(text, text.str[-1].str.isalpha())}. Such numbers were written out in full, "
+                "but the export has rounded them. For exact ones, export without formatting"
+            )
+            if (numbers % 1 == 0).all() and numbers.abs().max() < 2**53:
+                numbers = numbers.astype("int64")
+        parsed[name] = for_each_row(numbers, column)
     return parsed
 
 
@@ -94,9 +99,9 @@ def cell(text: Any, faulty: Any) -> str:
     return f"row {row} of the file has {value!r:.60} in column {text.name!r}"
 
 
-def _possible_marks(text: Any, decimal: str | None) -> list[str]:
+def _possible_marks(text: Any, decimal: str | None, forms: Any = _NUMBER) -> list[str]:
     values = text.to_numpy()
-    return [mark for mark in decimal or _OTHER if all(map(_NUMBER[mark].fullmatch, values))]
+    return [mark for mark in decimal or _OTHER if all(map(forms[mark].fullmatch, values))]
 
 
 def _fits(text: Any, decimal: str | None) -> Any:
@@ -104,14 +109,9 @@ def _fits(text: Any, decimal: str | None) -> Any:
     return max((text.str.fullmatch(_NUMBER[mark]) for mark in decimal or _OTHER), key=sum)
 
 
-def _is_shortened(text: Any) -> bool:
-    """Whether these are numbers such as 950 and 1.20 K. Alone, 4K and 8K may be labels."""
-    values = text.to_numpy()
-    return (
-        any(value[-1].isalpha() for value in values)
-        and all(map(_SHORTENED.fullmatch, values))
-        and not all(re.fullmatch(r"\d+[^\W\d]+", value) for value in values)
-    )
+def _are_labels(text: Any) -> bool:
+    """With no plain number or fraction beside them, 4K and 8K are more likely names."""
+    return all(re.fullmatch(r"\d+[^\W\d]+", value) for value in text.to_numpy())
 
 
 def why_text(column: Any, decimal: str | None) -> str:
@@ -139,6 +139,7 @@ def _converted(text: Any, marks: list[str], shown: set[str], separator: str) -> 
             'thousands. Pass decimal="." or decimal=","'
         )
     values = values.translate(str.maketrans(mark, ".", f"{_OTHER[mark]} '’"))
-    numbers = pd.Series(values.split(), text.index, object)
-    # pandas' own conversion keeps long integers exact, but may miss a float's last digit.
-    return numbers.astype(float) if re.search(r"[^-+\d\n]", values) else pd.to_numeric(numbers)
+    for suffix, power in _POWERS.items():
+        values = values.replace(suffix, f"e{power}")
+    numbers = pd.read_csv(io.BytesIO(values.encode()), names=[0], **EXACT_FLOATS)[0]
+    return (numbers if numbers.dtype.kind in "iu" else numbers.astype(float)).set_axis(text.index)

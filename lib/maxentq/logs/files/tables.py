@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 from maxentq.logs.files import headers, limits, workbooks
+from maxentq.logs.files.numerals import EXACT_FLOATS
 from maxentq.logs.files.placeholders import any_sentinel
 from maxentq.logs.files.text import to_utf8
 
@@ -24,9 +25,6 @@ from maxentq.logs.files.text import to_utf8
 _SEPARATORS = "\t;|,"
 _SPACES = re.compile("[\xa0\u202f\u2009]")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?)?")
-# Before version 3.1, pandas may miss a float's last digit unless it is asked not to.
-_VERSION = tuple(map(int, pd.__version__.split(".")[:2]))
-_EXACT_FLOATS = {"float_precision": "round_trip"} if _VERSION < (3, 1) else {}
 
 
 @dataclass(frozen=True)
@@ -59,7 +57,7 @@ class Table:
                     na_values=[""],
                     skipinitialspace=True,
                     skip_blank_lines=False,
-                    **_EXACT_FLOATS,
+                    **EXACT_FLOATS,
                 )
         except pd.errors.ParserError as error:
             raise ValueError(f"the file's rows do not match its header. {error}".strip()) from None
@@ -78,6 +76,7 @@ def load(path: Path, names: list[str], encoding: str | None, remarks: list[str])
         separator, named = ",", width
     else:
         data = to_utf8(path.read_bytes(), encoding, remarks)
+        limits.require_few_bytes(len(data))
         separator, first, width, named = _layout(data, names)
         limits.require_few_cells(data.count(b"\n"), width)
         data = data.split(b"\n", first)[-1]
@@ -124,7 +123,8 @@ def cells(
     )
     # pandas holds every row to the format of the first, which in ISO 8601 has only one meaning.
     as_times = {i for i in of_times if _is_iso(top[i].iloc[-1])}
-    if any(map(_is_iso, missing)):
+    # It would read a placeholder as a time, and carry 60 or 61 seconds into the next minute.
+    if any(map(_is_iso, missing)) or re.search(rb":6[01]", table.data):
         as_times = set()
     as_text = {*of_times, *of_durations} - as_times
     body = table.read(1, as_text, as_times)
@@ -172,8 +172,8 @@ def _misread(column: Any, of_times: bool, decimal: str | None) -> bool:
             return True
         now = pd.Timestamp.now(column.dt.tz)
         # A placeholder such as 1970-01-01 has to be named as the file spells it.
-        recent = column.min().year > 1970 and column.max().year < 2999
-        return not recent or bool(column.between(now - pd.Timedelta(minutes=10), now).any())
+        just_now = column.between(now - pd.Timedelta(minutes=10), now)
+        return any_sentinel(column) or bool(just_now.any())
     if column.dtype.kind != "f":
         return bool(column.dtype.kind in "Ob" and pd.api.types.infer_dtype(column) != "string")
     sizes = np.abs(column.dropna().to_numpy())

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from maxentq.logs.files.limits import BLOCK
 from maxentq.logs.files.numerals import SAMPLE, cell, distinct, for_each_row, to_numbers
 
 _SECONDS = {
@@ -22,7 +23,7 @@ _SECONDS = {
 _TERM = rf"(\d(?:[\d.,]*\d)?) ?({'|'.join(sorted(_SECONDS, key=len, reverse=True))})s?"
 # In ISO 8601 an M before the T is a month, which has no fixed length.
 _WITH_UNITS = rf"(?i)-?(?:P(?:\d+[WD])*(?:T(?:{_TERM})+)?(?<!P)|(?:{_TERM},? ?)+)"
-_HOURS = r"(?:-?\d+ days?,? \+?|-?\d+\.|-)?\d+:[0-5]\d:[0-5]\d(?:[.,]\d+)?"
+_HOURS = r"(?:-?\d+ days?,? \+?|\d+\.|-)?\d+:[0-5]\d:[0-5]\d(?:[.,]\d+)?"
 _MINUTES = r"-?\d+:[0-5]\d(?:[.,]\d+)?"
 _ZERO = r"0+(?:[.,:]0+)?"
 
@@ -44,16 +45,24 @@ def parse(column: Any, decimal: str | None, separator: str) -> Any:
             'the column out of durations. For the first use pandas.to_timedelta(column + ":00"), '
             'and for the second pandas.to_timedelta("0:" + column)'
         )
-    clocks = text.mask(minutes, text[minutes].str.replace(r"^-?", r"\g<0>0:", regex=True))[~units]
-    # A comma is a decimal mark, and a point before the hours ends the days.
-    clocks = clocks.str.replace(r",(?=\d)", ".", regex=True)
-    clocks = clocks.str.replace(r"^(-?\d+)\.(?=\d+:)", r"\1 days ", regex=True)
+    text = text.mask(minutes, text[minutes].str.replace(r"^-?", r"\g<0>0:", regex=True))
     try:
-        parts = [pd.to_timedelta(clocks), _from_units(text[units], decimal, separator)]
+        parts = [_from_clock(block) for block in _blocks(text[~units])]
+        parts += [_from_units(block, decimal, separator) for block in _blocks(text[units])]
         lengths = pd.concat([part.dt.as_unit("ns") for part in parts]).reindex(text.index)
     except (OverflowError, pd.errors.OutOfBoundsTimedelta):
         raise ValueError(f"column {column.name!r} holds a length of time of centuries") from None
     return for_each_row(least_resolution(lengths), column)
+
+
+def _blocks(text: Any) -> list[Any]:
+    return [text.iloc[start : start + BLOCK] for start in range(0, len(text) + 1, BLOCK)]
+
+
+def _from_clock(text: Any) -> Any:
+    """A comma is a decimal mark, and a point before the hours ends the days."""
+    text = text.str.replace(r",(?=\d)", ".", regex=True)
+    return pd.to_timedelta(text.str.replace(r"^(\d+)\.(?=\d+:)", r"\1 days ", regex=True))
 
 
 def _from_units(text: Any, decimal: str | None, separator: str) -> Any:

@@ -40,6 +40,8 @@ def zoned(clock: Any, part: Any, zone: dt.tzinfo | None, first: Any, remarks: li
     if not all(re.match("(?i)Z$|UTC|GMT| ?[-+]", text) for text in part["zone"].unique()):
         return _by_abbreviation(clock, part, zone)
     offsets = {text: _offset(text) for text in part["zone"].unique()}
+    if impossible := [text for text, offset in offsets.items() if abs(offset) >= 86_400]:
+        raise fault(part, part["zone"].isin(impossible), "whose offset from UTC is a day or more")
     if zone is None:
         distinct = set(offsets.values())
         zone = dt.timezone(dt.timedelta(seconds=distinct.pop())) if len(distinct) == 1 else dt.UTC
