@@ -1,4 +1,4 @@
-"""`simulate` with several servers, room and patience, against Ciw, exact sums and Markov chains."""
+"""`simulate` with several servers, capacity and patience, against Ciw, sums and Markov chains."""
 
 import math
 from fractions import Fraction
@@ -156,11 +156,11 @@ def test_a_saturated_deterministic_queue_never_waits_or_loses(capacity):
 
 
 def test_the_draws_do_not_depend_on_the_servers_or_on_patience():
-    laws = stats.expon(scale=2), stats.expon()
+    distributions = stats.expon(scale=2), stats.expon()
     rng = np.random.default_rng(4)
-    gaps, work = (law.rvs(size=50, random_state=rng) for law in laws)
+    gaps, work = (distribution.rvs(size=50, random_state=rng) for distribution in distributions)
     for options in [{}, {"servers": 2}, {"servers": 50, "patience": stats.expon()}]:
-        path = simulate(*laws, customers=50, seed=4, **options)
+        path = simulate(*distributions, customers=50, seed=4, **options)
         assert_array_equal(path.arrival_time, np.cumsum(gaps))
         assert_array_equal(path.service_time, work)
 

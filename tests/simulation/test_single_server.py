@@ -164,10 +164,10 @@ def test_seeds_repeat_and_share_arrivals():
 
 
 @pytest.mark.parametrize(
-    "law", [Gamma(2, 0.5), stats.Uniform(a=0, b=2), stats.poisson(1), stats.expon]
+    "distribution", [Gamma(2, 0.5), stats.Uniform(a=0, b=2), stats.poisson(1), stats.expon]
 )
-def test_kinds_of_distribution(law):
-    assert 1 in mean_interval(simulate(2, law, customers=4000, seed=9).service_time, 0.999)
+def test_kinds_of_distribution(distribution):
+    assert 1 in mean_interval(simulate(2, distribution, customers=4000, seed=9).service_time, 0.999)
 
 
 @pytest.mark.parametrize(

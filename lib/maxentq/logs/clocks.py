@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from maxentq._arguments import Floats
 from maxentq.logs import columns
-from maxentq.simulation.paths import Floats
 
 # In a shorter log, stamps may fall on a grid by chance.
 MIN_ROWS = 50

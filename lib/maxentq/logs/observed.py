@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from maxentq._arguments import Floats
 from maxentq.logs import columns
 from maxentq.logs.periods import Periods
 from maxentq.simulation.paths import (
     Counts,
-    Floats,
     SamplePath,
     describe_waits,
     merge_events,

@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from maxentq._arguments import MAX_CUSTOMERS, integers
+from maxentq._arguments import MAX_CUSTOMERS, Floats, integers
 from maxentq.logs import clocks, columns
 from maxentq.logs.grids import require_every_interval
 from maxentq.logs.periods import in_periods, numbered
-from maxentq.simulation.paths import Floats
 from maxentq.simulation.runs import draw, is_random
 
 # A tick matters once it exceeds this share of the mean gap or of the mean service time.

@@ -17,12 +17,27 @@ class BalkingPath(MultiServerPath):
     """The :class:`SamplePath` from :func:`~maxentq.simulate_balking`.
 
     Those who balk count in :attr:`~SamplePath.share_lost` and as blocked.
+
+    Attributes
+    ----------
+    balking_time : ndarray
+        When each customer who did not join came and went.
     """
 
-    @cached_property
-    def balking_time(self) -> Floats:
-        """When each customer who did not join came and went."""
-        return read_only(np.cumsum(self.interarrival_time)[~self.served])
+    def __init__(
+        self,
+        arrivals: Floats,
+        waits: Floats,
+        departures: Floats,
+        balks: Floats,
+        servers: int | None = None,
+    ) -> None:
+        times = np.concatenate([arrivals, balks])
+        order = np.argsort(times, kind="stable")
+        service = np.concatenate([departures - (arrivals + waits), np.zeros(len(balks))])
+        outcomes = np.concatenate([waits, np.full(len(balks), BLOCKED)])
+        super().__init__(np.diff(times[order], prepend=0), service[order], outcomes[order], servers)
+        self.balking_time = read_only(balks)
 
     @cached_property
     def rows(self) -> Counts:
@@ -32,7 +47,7 @@ class BalkingPath(MultiServerPath):
     def single_server(self) -> SingleServerPath:
         """The path of those who joined, if one server served them. The first arrives at 0."""
         starts = self.arrival_time + self.waiting_time
-        if self.servers > 1 and np.any(starts[1:] < self.departure_time[:-1]):
+        if self.servers != 1 and np.any(starts[1:] < self.departure_time[:-1]):
             raise ValueError("this is not one server: several customers were in service at once")
         gaps = np.diff(self.arrival_time, prepend=self.arrival_time[0])
         return SingleServerPath(gaps, self.service_time, self.waiting_time)
@@ -104,4 +119,6 @@ def simulate_balking(
                 waits[i] = start - now
                 heapreplace(free_at, start + work)
                 heappush(present, start + work)
-    return BalkingPath(gaps, works, waits, staff)
+    times, joined = np.cumsum(gaps), waits != BLOCKED
+    departures = times + waits + works
+    return BalkingPath(times[joined], waits[joined], departures[joined], times[~joined], staff)

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from maxentq._arguments import Floats
 from maxentq.simulation.paths import (
     Counts,
-    Floats,
     SamplePath,
     describe_waits,
     merge_events,
@@ -46,11 +46,18 @@ class MultiServerPath(SamplePath):
     ) -> None:
         self.servers = servers
         self.interarrival_time, self._patience = read_only(interarrival), patience
-        self._outcomes = outcomes
+        self._outcomes, self._work = outcomes, service
         self.served = read_only(outcomes >= 0)
-        everyone = self.served.all()
-        self.waiting_time = read_only(outcomes if everyone else outcomes[self.served])
-        self.service_time = read_only(service if everyone else service[self.served])
+
+    @cached_property
+    def waiting_time(self) -> Floats:  # type: ignore[override]
+        """Each served customer's wait before service."""
+        return read_only(self._outcomes if self.served.all() else self._outcomes[self.served])
+
+    @cached_property
+    def service_time(self) -> Floats:  # type: ignore[override]
+        """Each served customer's time in service."""
+        return read_only(self._work if self.served.all() else self._work[self.served])
 
     @cached_property
     def arrival_time(self) -> Floats:
@@ -79,7 +86,7 @@ class MultiServerPath(SamplePath):
 
     @cached_property
     def busy_period(self) -> Floats:
-        """The length of each spell in which the system was not empty."""
+        """The length of each period in which the system was not empty."""
         arrivals, departures, _ = self._compressed_clock
         firsts = self._busy_starts
         return read_only(np.maximum.reduceat(departures, firsts) - arrivals[firsts])
@@ -131,7 +138,7 @@ class MultiServerPath(SamplePath):
 
     def _setting(self) -> str:
         if not isinstance(self.servers, int):
-            return " on a schedule"
+            return "" if self.servers is None else " on a schedule"
         return f" at {self.servers:,} server{'s' * (self.servers != 1)}"
 
     def _waits(self) -> list[str]:

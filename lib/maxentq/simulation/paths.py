@@ -9,8 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from maxentq._arguments import Floats as Floats
-from maxentq._arguments import reals
+from maxentq._arguments import Floats, reals
 from maxentq.simulation.intervals import Interval, batch_means, checked_settings, part_starts
 
 Counts = NDArray[np.int64]

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from maxentq._arguments import Floats
 from maxentq.simulation.lindley import BLOCK
-from maxentq.simulation.paths import Counts, Floats, SamplePath, merge_events, read_only
+from maxentq.simulation.paths import Counts, SamplePath, merge_events, read_only
 
 # A state that lasts less than this share of its block's work is a tie that rounding has split.
 _ROUNDING = 1e-14
