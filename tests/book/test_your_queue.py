@@ -1,5 +1,8 @@
-"""The guide's "Try your own numbers" cell agrees with the library."""
+"""The guide's "Try your own numbers" cell agrees with the library, and its advice works."""
 
+import re
+
+import pandas as pd
 import pytest
 
 import maxentq as mq
@@ -27,6 +30,11 @@ def test_with_exponential_service_it_is_the_librarys_answer(try_numbers, rate, m
     assert names["late"][servers] == pytest.approx(late, rel=1e-8)
 
 
+def test_for_the_guides_service_it_asks_for_one_server_fewer(try_numbers):
+    needed = mq.servers_needed(5.53, 1 / 4.22, 1, service_scv=(3.26 / 4.22) ** 2)
+    assert try_numbers("your-queue", limit=1)["fewest"] == needed - 1
+
+
 @pytest.mark.parametrize("deviation", [0, 3.26, 8])
 def test_other_service_times_come_close(try_numbers, deviation):
     scv = (deviation / 4.22) ** 2
@@ -50,3 +58,21 @@ def test_other_service_times_come_close(try_numbers, deviation):
 def test_impossible_numbers_get_a_sentence(try_numbers, change, why):
     with pytest.raises(ValueError, match=why):
         try_numbers("your-queue", **change)
+
+
+@pytest.mark.parametrize(
+    ("row", "seconds", "shown", "counts"),
+    [
+        ("Leaves out empty", [0, 10, 21, 31, 50], [5, 6, 90, 80, 4], [5, 6, 90, 80, 0, 4]),
+        ("Leaves out empty", [37, 17, 7], [3, 2, 1], [1, 2, 0, 3]),
+        ("Shows requests a second", [0, 10, 20], [0.5, 0.67, 9], [5, 7, 90]),
+        ("Shows a counter", [0, 10, 20, 30, 40], [100, 105, 111, 3, 10], [5, 6, 3, 7]),
+    ],
+)
+def test_the_advice_on_dashboards_gives_the_counts(notebooks, row, seconds, shown, counts):
+    text = "".join("".join(cell["source"]) for cell in notebooks["your-queue"]["cells"])
+    [advice] = re.findall(rf"^\| {row}.*?\| `(.*?)`", text, re.M)
+    column = pd.Series(shown, pd.to_datetime(seconds, unit="s"))
+    found = eval(advice, {"dashboard": column.to_frame("rate"), "counter": column}).squeeze()
+    assert (found.tolist(), found.index[0]) == (counts, column.index.min())
+    assert f"of {sum(counts)} requests" in repr(mq.Demand.from_counts(found, 10, 1))

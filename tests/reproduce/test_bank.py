@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 
 import maxentq as mq
 from booktools.runs.traffic import bank
@@ -57,7 +58,7 @@ def real_file():
 
 @pytest.fixture(scope="module")
 def synthetic_file(tmp_path_factory):
-    """Four days of an Erlang A queue with four agents, from 8:00 to midnight, as the bank has it."""
+    """Four days of an Erlang A queue with four agents, open from 8:00, in the bank's format."""
     rng, rows = np.random.default_rng(1), []
 
     def clock(second):
@@ -107,6 +108,25 @@ def test_the_recipe_reproduces_the_banks_recorded_waits(real_file, follow_recipe
     assert_allclose(record, [166, 284, 0.117], rtol=2e-3)
     assert_close_to_the_record(found, record)
     assert_allclose(found, stored()["bank"]["replay"]["estimate"], rtol=1e-8)
+
+
+@pytest.mark.filterwarnings("ignore:service is missing")
+@pytest.mark.parametrize(("wrap_up", "trial"), [(0, [140, 258, 0.097]), (9, [153, 264, 0.109])])
+def test_exponential_patience_gives_what_a_separate_simulator_gave(real_file, wrap_up, trial):
+    calls, _ = bank.read_calls(real_file)
+    staff, mean = bank.staff(calls, 10), calls["q_time"].sum() / calls["abandoned"].sum()
+    assert (len(calls), round(mean)) == (15_957, 322)
+    demand = mq.Demand(calls["vru_exit"], calls["ser_time"].mask(calls["abandoned"]) + wrap_up)
+    shifts, patience = mq.Schedule(staff.index, staff), stats.expon(scale=mean)
+    runs = [demand.replay(shifts, patience=patience, seed=seed) for seed in range(21)]
+    found = [[*np.quantile(r.waiting_time, [0.95, 0.99]), r.abandonment_probability] for r in runs]
+    assert np.all(np.abs(np.mean(found, axis=0) - trial) < 3 * np.std(found, axis=0))
+
+
+def test_ignoring_censoring_gives_under_a_third_of_the_recorded_percentiles():
+    figures = stored()["bank"]
+    ratio = np.divide(figures["variants"]["uncensored"]["high"], figures["recorded"]["estimate"])
+    assert np.all(ratio[:2] < 1 / 3)
 
 
 def test_the_recipe_reproduces_the_waits_of_a_synthetic_log(synthetic_file, follow_recipe):
