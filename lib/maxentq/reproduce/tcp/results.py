@@ -60,7 +60,7 @@ class Case:
 
     @property
     def occupancy(self) -> Floats:
-        """The share of time with 0, 1, 2, ... packets waiting."""
+        """The fraction of time with 0, 1, 2, ... packets waiting."""
         lengths = [len(outcome.microseconds) for outcome in self.outcomes]
         time = np.zeros((len(lengths), max(*lengths, self.outcomes[0].run.buffer + 1)))
         for row, outcome in zip(time, self.outcomes, strict=True):
@@ -75,12 +75,12 @@ class Case:
 
     @property
     def p_empty(self) -> Floats:
-        """The share of time with none waiting."""
+        """The fraction of time with none waiting."""
         return self.occupancy[:, 0]
 
     @property
     def p_full(self) -> Floats:
-        """The share of time with no room for another packet."""
+        """The fraction of time for which the buffer is full."""
         run = self.outcomes[0].run
         if not run.buffer:
             return np.zeros(len(self.outcomes))
@@ -88,23 +88,23 @@ class Case:
 
     @property
     def dropped(self) -> Floats:
-        """The share of arriving packets that are dropped."""
+        """The fraction of arriving packets that are dropped."""
         return np.array([outcome.drops / outcome.arrivals for outcome in self.outcomes])
 
     @property
     def utilisation(self) -> Floats:
-        """The share of time that the bottleneck is sending."""
+        """The fraction of time that the bottleneck is sending."""
         bits = [8 * outcome.bytes_sent / outcome.run.seconds for outcome in self.outcomes]
         return np.array([rate / BITS_PER_SECOND for rate in bits])
 
     def __repr__(self) -> str:
         run = self.outcomes[0].run
-        room = run.buffer or "unlimited"
-        return f"<{len(self.outcomes)} ns-2 runs at load {run.load}, buffer {room}>"
+        capacity = run.buffer or "unlimited"
+        return f"<{len(self.outcomes)} ns-2 runs at load {run.load}, buffer {capacity}>"
 
 
 def stored_case(load: float, *, finite: bool, variant: str = "baseline") -> Case:
-    """Return the stored runs at one of the paper's loads, with its finite buffer or with none."""
+    """Return the stored runs at one of the paper's loads, with a finite or an infinite buffer."""
     if variant not in VARIANTS:
         raise ValueError(f"variant must be one of {', '.join(map(repr, VARIANTS))}")
     stored = stored_outcomes()

@@ -8,7 +8,7 @@ from typing import Any
 BITS_PER_SECOND = 50e6
 #: The paper's loads, each with its finite buffer in packets.
 BUFFERS = {0.3: 50, 0.6: 150, 0.8: 150, 0.9: 150}
-#: The value of ``Run.buffer`` that stands for no limit.
+#: The value of ``Run.buffer`` that stands for an infinite buffer.
 UNLIMITED = 0
 
 
@@ -19,9 +19,9 @@ class Run:
     Attributes
     ----------
     load
-        Flows per second times 30 packets of 1,500 bytes, as a share of 50 Mbit/s.
+        Flows per second times 30 packets of 1,500 bytes, as a fraction of 50 Mbit/s.
     buffer
-        The most packets that can wait at the bottleneck, or 0 for no limit.
+        The most packets that can wait at the bottleneck, or 0 for an infinite buffer.
     seed
         The substream of ns-2's random number generator.
     seconds, warm_up
@@ -75,7 +75,7 @@ def runs_of(variant: str, load: float, *, finite: bool) -> list[Run]:
     seeds = 10 if variant in FULL_VARIANTS else 5
     buffer = BUFFERS[load] if finite else UNLIMITED
     runs = [Run(load, buffer, seed, **VARIANTS[variant]) for seed in range(1, seeds + 1)]
-    # With no limit the extra slot means nothing, so the baseline's runs serve.
+    # With an infinite buffer the extra slot means nothing, so the baseline's runs serve.
     return runs if finite else [replace(run, extra_slot=True) for run in runs]
 
 
