@@ -5,7 +5,18 @@ import sys
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import importing, limits, machine, reliability, scaling, simulating, solving, tables
+from benchmarks import (
+    importing,
+    large_files,
+    limits,
+    machine,
+    reading,
+    reliability,
+    scaling,
+    simulating,
+    solving,
+    tables,
+)
 
 PAGE = Path(__file__).parents[1] / "book" / "reference" / "benchmarks.md"
 PARTS: dict[str, Callable[[], tables.Section]] = {
@@ -14,6 +25,8 @@ PARTS: dict[str, Callable[[], tables.Section]] = {
     "importing": lambda: tables.importing(importing.run()),
     "limits": lambda: tables.limits(limits.run()),
     "scaling": lambda: tables.scaling(scaling.run()),
+    "reading": lambda: tables.reading(reading.run()),
+    "large-files": lambda: tables.large_files(large_files.run()),
     "reliability": lambda: tables.reliability(reliability.run()),
 }
 

@@ -7,7 +7,8 @@ import re
 from importlib import metadata
 from pathlib import Path
 
-_PACKAGES = ("maxentq", "numpy", "scipy", "maxentropy", "cvxpy", "clarabel", "ciw", "simpy")
+_PACKAGES = ("maxentq", "numpy", "scipy", "pandas")
+_PEERS = ("maxentropy", "cvxpy", "clarabel", "ciw", "simpy")
 
 
 def _processor() -> str:
@@ -19,7 +20,7 @@ def _processor() -> str:
 def describe() -> str:
     """Return a sentence or two on the date, the hardware and the versions."""
     memory = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 2**30
-    versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
+    versions = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES + _PEERS)
     return (
         f"Run on {dt.date.today()}, on one of {os.cpu_count()} cores of {_processor()} "
         f"({platform.machine()}, {platform.system()}) with {memory:.0f} GiB of memory, "

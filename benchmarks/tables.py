@@ -32,6 +32,10 @@ def _time(seconds: float) -> str:
     return f"{_figure(seconds / unit)} {name}"
 
 
+def _megabytes(size: float) -> str:
+    return f"{_figure(size / 1e6)} MB"
+
+
 def _against(ratio: float, target: float, *, most: bool = False) -> list[str]:
     """Return the cells for a ratio, its target and the verdict."""
     met = ratio <= target if most else ratio >= target
@@ -149,7 +153,44 @@ def scaling(jobs: dict[str, Any]) -> Section:
         (quick, slow), (small, large) = row["seconds"], row["bytes"]
         verdict = _against(max(slow / quick, large / small), 15, most=True)[2]
         times = _time(slow), f"{_figure(slow / quick)}×"
-        memory = f"{_figure(large / 1e6)} MB", f"{_figure(large / small)}×"
+        memory = _megabytes(large), f"{_figure(large / small)}×"
         lines.append([name, f"{10 * row['size']:,}", *times, *memory, verdict])
     header = ["Call and what grows", "Larger size", "Time", "Growth", "Memory", "Growth", "Verdict"]
     return Section(_table(header, lines, "lrrrrrl"), all(row["right"] for row in jobs.values()))
+
+
+def reading(calls: dict[tuple[str, str, int], Any]) -> Section:
+    """Compare `read_log` with pandas, and each call with itself on a tenth of the rows."""
+    most = max(rows for _, _, rows in calls)
+    against, growth = [], []
+    for (call, form, rows), row in calls.items():
+        if call == "pandas":
+            ours = calls["read_log", form, rows]
+            for what, key, show, target in (
+                ("time", "seconds", _time, 5),
+                ("memory", "bytes", _megabytes, 3),
+            ):
+                cells = _against(ours[key] / row[key], target, most=True)
+                against.append([f"{form}: {what}", show(ours[key]), show(row[key]), *cells])
+        elif rows < most:
+            large = calls[call, form, most]
+            ratio = _against(large["seconds"] / row["seconds"], 15, most=True)
+            name = f"`{call}`, {'with occupancy' if call == 'observe' else form}"
+            growth.append([name, _time(row["seconds"]), _time(large["seconds"]), *ratio])
+    verdict = ["Target", "Verdict"]
+    parts = [
+        _table(["File", "`read_log`", "pandas", "Ratio", *verdict], against, "lrrrrl"),
+        _table(["Call", f"{most // 10:,} rows", f"{most:,}", "Growth", *verdict], growth, "lrrrrl"),
+    ]
+    return Section("\n\n".join(parts), all(row["right"] for row in calls.values()))
+
+
+def large_files(files: dict[str, Any]) -> Section:
+    """List what became of each file under the cap."""
+    lines = []
+    for name, row in files.items():
+        outcome = ("Refused" if row["error"] else "Read") if row["right"] else "**Failed**"
+        size, peak = _megabytes(row["size"]), _megabytes(row["bytes"])
+        lines.append([name, size, outcome, _time(row["seconds"]), peak])
+    text = _table(["File", "Size", "Outcome", "Time", "Peak memory"], lines, "lrlrr")
+    return Section(text, all(row["right"] for row in files.values()))

@@ -96,7 +96,13 @@ def test_unix_time_is_in_utc_and_a_serial_date_is_local(read, number, hour):
 
 
 @pytest.mark.parametrize(
-    "cells", [("990201", "990213"), ("19990201", "19990213"), ("1021999", "13021999")]
+    "cells",
+    [
+        ("990201", "990213"),
+        ("990201.0", "990213.0"),
+        ("19990201", "19990213"),
+        ("1021999", "13021999"),
+    ],
 )
 def test_dates_with_no_separators(read, cells):
     days = [pd.Timestamp("1999-02-01"), pd.Timestamp("1999-02-13")]
@@ -176,7 +182,7 @@ def test_labels_are_not_taken_for_shortened_numbers(read):
     assert read("screen,n\n4K,1\n8K,2", [])["screen"].tolist() == ["4K", "8K"]
 
 
-@pytest.mark.parametrize("text", ["12%", "1.5 MiB", "3 req/s"])
+@pytest.mark.parametrize("text", ["12%", "1.5 MiB", "3 req/s", "$0.50", "12€"])
 def test_a_number_with_another_unit_is_pointed_out(read, text):
     with pytest.warns(UserWarning, match="row 2 .*a number with a unit"):
         assert read(f"x,n\n{text},1", [])["x"][0] == text

@@ -33,7 +33,8 @@ def read_log(
     ----------
     path : str or path
         A file of at most 400 MB, 10 million rows and 25 million cells, which fits in 4 GB of
-        memory. A larger one is refused at once. A workbook's size is counted unpacked.
+        memory. A larger one is refused at once. The size is counted as UTF-8, and a
+        workbook's unpacked.
     times : str or list of str
         The columns that hold dates or times, in any letter case. The list may be empty. Times of
         day are put on the date in the same row if a column of dates is named too, and otherwise

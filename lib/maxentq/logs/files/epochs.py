@@ -33,6 +33,8 @@ def are_numbers(text: Any) -> bool:
 
 def parse(text: Any, dayfirst: bool | None, zone: dt.tzinfo | None, remarks: list[str]) -> Any:
     """The one reading that gives recent dates. Unix time has a zone only if the log has."""
+    if text.iloc[0].endswith(".0"):  # pandas writes integers so in a column that has a blank
+        text = text.str.removesuffix(".0")
     sample = _sample(text)
     digits = 2 * ((int(sample.str.len().median()) + 1) // 2)  # a leading zero may have been lost
     readings: dict[str, dict[str, str]] = {

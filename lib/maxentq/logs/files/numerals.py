@@ -32,7 +32,7 @@ _POWERS = {"k": 3, "K": 3, "Mil": 6, "M": 6, "G": 9, "Bil": 9, "Tri": 12}
 _SHORTENED = {
     mark: re.compile(rf"{digits}(?: ?(?:{'|'.join(_POWERS)}))?") for mark, digits in _DIGITS.items()
 }
-_WITH_UNIT = r"[-+]?[\d.,]*\d(?: ?%| [^\W\d][^\d\s]{0,7})"
+_WITH_UNIT = r"[-+]?[\d.,]*\d(?: ?[%$€£¥]| [^\W\d][^\d\s]{0,7})|-?[$€£¥] ?-?[\d.,]*\d"
 
 
 def parse(cells: Any, decimal: str | None, separator: str, remarks: list[str]) -> dict[str, Any]:
