@@ -1,11 +1,17 @@
 """The stored simulations are those of the plan, and `GGc` meets its targets on them."""
 
+import json
 from dataclasses import asdict
+from itertools import islice
 
+import numpy as np
 import pytest
 
 from booktools.runs.servers import families as runs
+from booktools.runs.servers import gamma_range
 from maxentq.reproduce import servers
+from maxentq.reproduce.servers import samples
+from maxentq.reproduce.servers.runs import ESTIMATES
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -45,3 +51,24 @@ def test_over_a_wide_range_an_answer_is_close_or_warned_of(quantity):
     silent = servers.unwarned(quantity)
     assert len(silent.cases) >= 25
     assert abs(silent.worst) <= 0.25
+
+
+@pytest.mark.parametrize("name", [servers.TRAINING, servers.HELD_OUT])
+def test_a_sample_is_drawn_by_its_rule(name):
+    drawn = [asdict(case) for case in islice(gamma_range.cases(name), 5)]
+    assert [run["case"] for run in samples.simulated(name)[:5]] == drawn
+
+
+def test_the_stored_estimates_are_those_of_the_library():
+    kept = json.loads(ESTIMATES.read_text(encoding="utf-8"))[servers.HELD_OUT]
+    for run, ours in list(zip(samples.simulated(servers.HELD_OUT), kept, strict=True))[::5]:
+        fresh = samples.estimates(servers.Case(**run["case"]))
+        assert fresh == pytest.approx({name: ours[name] for name in fresh}, rel=1e-3)
+
+
+def test_on_fresh_queues_an_answer_is_close_or_warned_of():
+    held_out = servers.sample(servers.HELD_OUT)
+    assert len(held_out.cases) >= 100
+    assert held_out.warns.mean() <= 0.2
+    for quantity in servers.TOLERANCES:
+        assert not np.any(held_out.misses(quantity) & ~held_out.warns), quantity

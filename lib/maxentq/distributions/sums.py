@@ -22,13 +22,14 @@ _NEGLIGIBLE = 30 + STEEPEST
 
 
 class Rescaled(Continuous):
-    """``unit * time + shift``, where `time` starts at 0 and may have an atom there."""
+    """``unit * time + shift``, where `time` may have an atom at its start."""
 
     def __init__(self, time: Continuous, unit: float, shift: float = 0.0) -> None:
         self._time, self._unit, self._shift = time, unit, shift
 
     def support(self) -> tuple[float, float]:
-        return self._shift, self._shift + self._unit * self._time.support()[1]
+        low, high = self._time.support()
+        return self._shift + self._unit * low, self._shift + self._unit * high
 
     def _standardise(self, x: Floats) -> Floats:
         return (x - self._shift) / self._unit
@@ -130,6 +131,21 @@ class Time(NamedTuple):
     def law(self) -> Continuous:
         """Return its distribution."""
         return WithAtom(self.atom, self.positive, busy=self.rest)
+
+
+def mixture(first: Time, second: Time, weight: float) -> Time:
+    """Return the time that is `first` with probability `weight`, and otherwise `second`."""
+    parts = (weight * first.rest, first.positive), ((1 - weight) * second.rest, second.positive)
+    scale, rest = first.positive.mean(), sum(share for share, _ in parts)
+    if not rest:
+        return first
+
+    def log_density(t: Floats) -> Floats:
+        logs = (math.log(share) + part.logpdf(scale * t) for share, part in parts if share)
+        return reduce(np.logaddexp, logs)
+
+    atom = weight * first.atom + (1 - weight) * second.atom
+    return Time(atom, rest, Rescaled(FromDensity(log_density), scale))
 
 
 def total(first: Time, second: Time) -> Continuous:

@@ -3,14 +3,15 @@
 import numpy as np
 
 from maxentq._arguments import integer, real
-from maxentq.distributions import Discrete, Tabulated
+from maxentq.distributions import Continuous, Discrete, Tabulated
+from maxentq.distributions.finite_wait import FiniteQueue, departure_weights
 from maxentq.exact._reading import service_law
 
 MAX_CAPACITY = 10_000
 
 
 class MG1K:
-    r"""The M/G/1 queue with room for K customers, at any load.
+    r"""The M/G/1 queue with a capacity of K customers, at any load.
 
     Let :math:`A` be the number of arrivals during one service, and :math:`\pi_n` the chance that a
     departure leaves :math:`n` behind. The chain crosses each level as often down as up, so
@@ -57,18 +58,8 @@ class MG1K:
         )
         arrivals = law.arrivals(self.arrival_rate, size)
 
-        left = np.zeros(size)
-        left[0] = 1
-        for n in range(1, size):
-            up = (
-                left[0] * arrivals.more_than[n - 1] + left[1:n] @ arrivals.more_than[n - 1 : 0 : -1]
-            )
-            if up > arrivals.none:
-                # In overload the weights grow without bound, so the earlier ones shrink instead.
-                left[:n] *= arrivals.none / up
-                left[n] = 1
-            else:
-                left[n] = up / arrivals.none
+        left = departure_weights(arrivals.none, arrivals.more_than)
+        self._times = FiniteQueue(self.arrival_rate, law.mean, law.sf, law.edges, left)
         lost = left[0] * arrivals.excess[-1] + left[1:] @ arrivals.excess[:0:-1]
         with np.errstate(divide="ignore"):
             self._law = Tabulated(np.log(np.append(left, lost)))
@@ -77,6 +68,29 @@ class MG1K:
     def queue_length(self) -> Discrete:
         """Return the distribution over time of the number present."""
         return self._law
+
+    def waiting_time(self) -> Continuous:
+        r"""Return the distribution of the wait of those who are admitted, in order of arrival.
+
+        It has an atom :math:`\pi_0` at 0. The rest is found on a lattice, with a step of 1/512 of
+        the mean service time or, for a large capacity or a long tail, up to 1/8. At the finest
+        step ``sf``, the moments and the percentiles are good to about :math:`10^{-5}`, and ``pdf``
+        is the mean density over a step. The last :math:`10^{-12}` of the tail is cut off.
+
+        Raises
+        ------
+        ValueError
+            If an arrival can find more than 1,000 present, with a probability above 1e-15.
+        ConvergenceError
+            If the service time's tail is too long for a step of 1/8.
+
+        Examples
+        --------
+        >>> wait = MG1K(0.9, 1, capacity=5).waiting_time()
+        >>> round(wait.mean(), 4), round(wait.ppf(0.99), 2)
+        (1.5232, 3.93)
+        """
+        return self._times.waiting_time()
 
     def __repr__(self) -> str:
         return (

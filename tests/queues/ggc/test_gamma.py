@@ -11,9 +11,9 @@ from scipy import optimize, sparse, special, stats
 
 import maxentq as mq
 from maxentq.queues.ggc.gamma.chain import Chain
-from maxentq.queues.ggc.gamma.phases import like_gamma
+from maxentq.queues.ggc.gamma.phase_type import erlang_mixture
 
-# The ends of the range are tried too. test_ggc_warnings.py says where a warning is due.
+# The ends of the range are tried too. test_warnings.py says where a warning is due.
 pytestmark = pytest.mark.filterwarnings("ignore:.* can be far out here")
 
 
@@ -130,11 +130,11 @@ def test_exact_for_erlang_laws_with_unlimited_room(gap, service, servers):
 
 
 @pytest.mark.parametrize(("load", "blocking"), [(0.8, 1e-6), (0.9, 1e-3), (1.1, 0.1)])
-def test_a_stand_in_sizes_a_buffer_to_within_one_place(load, blocking):
+def test_a_surrogate_sizes_a_buffer_to_within_one_place(load, blocking):
     settings = 12 * load, 3, 4, 12
     capacity = erlang_queue(*settings, 12).smallest_capacity(blocking)
     # This chain is past the budget of GGc, but it can be solved.
-    chain = Chain(like_gamma(12 * load, 1 / 3, 3), like_gamma(1, 1 / 4, 4), 12)
+    chain = Chain(erlang_mixture(12 * load, 1 / 3), erlang_mixture(1, 1 / 4), 12)
 
     def lost(capacity):
         levels = chain.levels(capacity)
@@ -319,4 +319,4 @@ def test_an_scv_within_rounding_of_one_is_one():
     rounded, exact = (mq.GGc(0.1, 1, arrival_scv=9, service_scv=v) for v in (1 - 1e-16, 1))
     assert rounded.waiting_time().sf(0) == exact.waiting_time().sf(0)
     with pytest.raises(ValueError, match=r"got 1 and 0\.9999999\."):
-        mq.GGc(0.5, 1, service_scv=0.9999999, capacity=3).waiting_time()
+        mq.GGc(0.5, 1, service_scv=0.9999999, servers=2, capacity=3).waiting_time()

@@ -56,3 +56,19 @@ def test_a_gamma_residence_time_is_never_zero():
     ge, gamma = (mq.GGc(5, 1, service_scv=4, servers=10, model=model) for model in (None, "gamma"))
     assert ge.residence_time().median() == 0
     assert gamma.residence_time().median() == pytest.approx(0.192, rel=0.03)  # simulated
+
+
+@pytest.mark.parametrize(
+    ("servers", "load", "scvs", "which"),
+    [(30, 0.7, (4, 1), 1), (30, 0.85, (1, 4), 0), (60, 0.9, (0.3, 1), 1), (3, 0.7, (2, 0.5), 1)],
+)
+def test_gamma_answers_take_no_step_where_the_phases_change(servers, load, scvs, which):
+    def answers(factor):
+        arrival, service = (scv * factor if i == which else scv for i, scv in enumerate(scvs))
+        given = {"arrival_scv": arrival, "service_scv": service, "servers": servers}
+        wait = mq.GGc(load * servers, 1, model="gamma", **given).waiting_time()
+        limited = mq.GGc(load * servers, 1, model="gamma", capacity=servers + 4, **given)
+        length = limited.queue_length().mean()
+        return wait.sf(0), wait.ppf(0.99), limited.blocking_probability, length
+
+    assert answers(1 - 1e-6) == pytest.approx(answers(1 + 1e-6), rel=1e-3)

@@ -105,7 +105,7 @@ def test_patience_makes_room_enough_at_any_load():
 @pytest.mark.parametrize("scvs", [{"arrival_scv": 3}, {"service_scv": 0.5}])
 def test_other_laws_are_sent_to_simulate(method, scvs):
     with pytest.raises(ValueError, match=r"simulate\(..., capacity=5"):
-        getattr(mq.GGc(1, 2, capacity=5, **scvs), method)()
+        getattr(mq.GGc(1, 2, servers=2, capacity=5, **scvs), method)()
     with pytest.raises(ValueError, match=r"simulate\(..., patience="):
         mq.GGc(1, 2, patience=5, **scvs)
 

@@ -1,6 +1,7 @@
 """The recommended laws: exact where they should be, and there for every stable queue."""
 
 import math
+import warnings
 
 import mpmath as mp
 import numpy as np
@@ -147,6 +148,7 @@ def test_two_values_against_the_renewal_equation_and_the_chain(load, slow, share
     assert_allclose(queue.recommended_queue_length().sf(n), truth.queue_length().sf(n), rtol=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore:these service moments leave")  # as they do, far in the tail
 @pytest.mark.parametrize("load", [1e-4, 0.3, 1 - 1e-6])
 def test_two_exponential_speeds_against_their_closed_form(load):
     service = exact.Hyperexponential([0.999, 0.001], [1, 0.02])
@@ -169,3 +171,19 @@ def test_moments_given_to_a_few_digits_still_show_two_speeds():
 def test_a_smooth_trend_keeps_the_generalised_gamma_law():
     for moments in ([1, 1.25, 1.875, 3.28125], [2 ** (k * (k - 1) / 2) for k in range(1, 5)]):
         assert recommended.waiting_time(0.5, moments).method.startswith("generalised gamma")
+
+
+def test_a_percentile_that_the_moments_leave_open_warns():
+    times = np.repeat([1.0, 20, 1000], [18_000, 1990, 10])
+    rate = 0.3 / times.mean()
+    wait = mq.MG1(rate, [np.mean(times**k) for k in (1, 2, 3, 4)]).recommended_waiting_time()
+    truth = exact.MG1(rate, times).waiting_time()
+    assert truth.ppf(0.9) == pytest.approx(17.6, abs=0.05)
+    for ask in lambda: wait.ppf(0.9), lambda: wait.isf([[0.01, 0.1]]):
+        with pytest.warns(
+            UserWarning, match=r"leave this percentile .* open.*exact\.MG1"
+        ) as caught:
+            ask()
+        assert [warning.filename for warning in caught] == [__file__]
+    with warnings.catch_warnings(action="error"):  # The slowest requests decide the far tail.
+        assert wait.ppf([0, 0.99, 1]) == pytest.approx([0, truth.ppf(0.99), math.inf], rel=0.1)

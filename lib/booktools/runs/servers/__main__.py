@@ -1,18 +1,42 @@
-"""Remake the stored simulations: those named on the command line, or else all of them."""
+"""Remake the stored results: those named on the command line, or else all of them.
+
+After a change to the gamma estimates, only "estimates" needs remaking.
+"""
 
 import json
 import sys
+from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from booktools.runs.servers import families, gamma_range
-from maxentq.reproduce.servers.runs import FILES
+from maxentq.reproduce.servers import HELD_OUT, Case, samples
+from maxentq.reproduce.servers.runs import ESTIMATES, FILES
 
-for name in sys.argv[1:] or FILES:
-    in_range = name in gamma_range.SAMPLES
+
+def _listed(rows: Iterable[dict[str, Any]]) -> str:
+    """Return a JSON list with a row on each line, and show the rows as they come."""
     lines = []
-    for run in (
-        gamma_range.runs(name) if in_range else map(families.run, range(len(families.plan())))
-    ):
-        lines.append(json.dumps(run))
+    for row in rows:
+        lines.append(json.dumps(row))
         print(lines[-1], flush=True)
-    Path(str(FILES[name])).write_text("[\n" + ",\n".join(lines) + "\n]\n", encoding="utf-8")
+    return "[\n" + ",\n".join(lines) + "\n]"
+
+
+def _estimates(sample: str) -> Iterator[dict[str, Any]]:
+    for run in samples.simulated(sample):
+        row = samples.estimates(case := Case(**run["case"]))
+        if sample == HELD_OUT:
+            row["servers"] = samples.staffing(case, run["wait_99"][0])
+        yield row
+
+
+for name in sys.argv[1:] or [*FILES, "estimates"]:
+    if name == "estimates":
+        parts = (f'"{sample}": {_listed(_estimates(sample))}' for sample in gamma_range.SAMPLES)
+        text = "{" + ",\n".join(parts) + "}"
+    elif name in gamma_range.SAMPLES:
+        text = _listed(gamma_range.runs(name))
+    else:
+        text = _listed(map(families.run, range(len(families.plan()))))
+    Path(str(FILES.get(name, ESTIMATES))).write_text(text + "\n", encoding="utf-8")

@@ -18,7 +18,7 @@ from maxentq.reproduce.servers import HELD_OUT, TRAINING, Case
 
 ARRIVAL_SCVS, SERVICE_SCVS, SERVERS, LOADS = (0.05, 200), (0.05, 10), (1, 200), (0.05, 0.95)
 # For each sample: its seed, its size, and the least share of customers who must wait.
-SAMPLES = {TRAINING: (1, 360, 0.005), HELD_OUT: (2, 150, 0.03)}
+SAMPLES = {TRAINING: (1, 220, 0.005), HELD_OUT: (2, 120, 0.03)}
 _PILOT = 100_000  # customers
 _KEPT = 200_000  # waits of each replication, evenly spaced, for the percentile
 

@@ -6,6 +6,7 @@ import warnings
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from maxentq._arguments import MAX_INTEGER, MAX_STATES, integer, real
 from maxentq.distributions import Continuous, Discrete, Gamma
@@ -14,8 +15,11 @@ from maxentq.errors import InfeasibleError, UnstableQueueError
 from maxentq.queues._roots import fewest
 from maxentq.queues.ggc.deterministic import Regular
 from maxentq.queues.ggc.erlang_a import Impatient, positive_wait
-from maxentq.queues.ggc.gamma import LARGEST_SCV, GammaType
+from maxentq.queues.ggc.gamma.accuracy import LARGEST_SCV, simulate_call
+from maxentq.queues.ggc.gamma.estimate import GammaType
+from maxentq.queues.ggc.gamma.surrogate import Parameters
 from maxentq.queues.ggc.ge import GEType
+from maxentq.queues.ggc.mg1k import mg1k
 
 _ROUNDING = 1e-12  # an SCV this near to 0 or 1 is taken to be that
 _NARROW = 1e-6  # below this SCV, a gamma density has lost too many digits to be integrated
@@ -23,12 +27,14 @@ _NARROW = 1e-6  # below this SCV, a gamma density has lost too many digits to be
 
 @dataclass(frozen=True, repr=False)
 class GGc:
-    r"""The G/G/c queue, estimated from rates and SCVs. Room and patience may be limited.
+    r"""The G/G/c queue, estimated from rates and SCVs. Capacity and patience may be limited.
 
-    **If both SCVs are at least 1,** times between arrivals and service times are taken to be
-    *generalised exponential* (GE): zero with probability :math:`1 - 2 / (1 + C^2)` and otherwise
-    exponential. For one server the law of the number in the system then has the form that
-    maximises entropy,
+    Two SCVs do not fix two distributions, so `model` chooses them.
+
+    **With "ge",** times between arrivals and service times are *generalised exponential* (GE):
+    zero with probability :math:`1 - 2 / (1 + C^2)` and otherwise exponential. So customers come
+    and go in batches, and neither SCV can be below 1. For one server the distribution of the
+    number in the system then has the form that maximises entropy,
 
     .. math::
 
@@ -40,12 +46,11 @@ class GGc:
     queues, M/M/c and M/M/c/K among them. With the default SCVs they are Shore's estimates for a
     G/G/1 queue of which only the rates are known.
 
-    **If either SCV is below 1,** where no GE law exists, both times are taken to have gamma laws.
-    The answers then come from a Markov chain of exponential phases. They are exact for Erlang laws
-    with few phases and servers, and estimates otherwise. GE and gamma laws differ above 1, so the
-    answers take a step as one SCV passes 1 while the other is larger.
-    :meth:`recommended_waiting_time` takes gamma laws on both sides of 1. If an SCV is above 200,
-    every method takes the nearest GE laws that have the same sum of SCVs.
+    **With "gamma",** both times have gamma distributions. Choose it for times that are never zero.
+    The answers come from a Markov chain of exponential phases. They are exact for Erlang
+    distributions with few phases and servers, and estimates otherwise, which the chapter on several
+    servers scores. They are continuous in both SCVs up to 200. Past that, every method warns and
+    takes the nearest GE distributions that have the same sum of SCVs.
 
     Parameters
     ----------
@@ -65,7 +70,8 @@ class GGc:
         may then be 1 or more. Both SCVs must be 1, which is the Erlang A model.
     model : {"ge", "gamma"}, optional
         Which distributions have the two SCVs. By default it is "ge" if both are at least 1 and
-        "gamma" otherwise. The attribute `model` is the one in use.
+        "gamma" otherwise, so the answers take a step as one SCV passes 1 while the other is larger.
+        The attribute `model` is the one in use.
 
     Raises
     ------
@@ -75,12 +81,11 @@ class GGc:
     Warns
     -----
     UserWarning
-        From an answer with gamma laws that can be far out. That is so with several servers if
-        `service_scv` is above 10 (above 4, past 50 servers), or if the room is limited and
-        `arrival_scv` is above 10. It is also so if an SCV is above 200, or if both are so near
-        to 0 that the number busy varies by less than one customer. With limited room,
-        `queue_length` also warns if `service_scv` is below 0.1 and `arrival_scv` below 0.5,
-        unless the servers are so few that the chain can follow such laws.
+        From an answer with gamma distributions that can be far out. It names the `simulate` call
+        that gives the answer. The rule is an `arrival_scv` above 5 and a `service_scv` outside
+        0.2 to 5, with more than 8 servers at a load below 0.6. There is also a warning at the edge
+        of the range that was scored: for several servers with a `service_scv` above 10 (above 5,
+        past 200 servers), for an SCV above 200, and for two SCVs near 0.
 
     Notes
     -----
@@ -88,8 +93,8 @@ class GGc:
     far more often than this.
 
     The sources of the GE form are Skianis and Sarakis (2006), eqs. 25-28, and Shore (1979),
-    eqs. 47-49. The :math:`y` above corrects the former's eq. 27, which holds only for Poisson
-    arrivals.
+    eqs. 47-49. The :math:`y` above is that of a queue that loses the customers who find it full.
+    The former's eq. 27 differs, and holds for a source that pauses while the queue is full.
 
     Examples
     --------
@@ -147,6 +152,12 @@ class GGc:
                 f"{self.servers}, got {self.capacity}"
             )
         _ = self._form  # which may refuse the arguments
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # What was solved is solved again, so a pickle does not depend on how it is stored.
+        given = {f.name: state.get(f.name) for f in fields(self) if f.init}
+        vars(self).update(given, model=given["model"] if state.get("_model_given") else None)
+        self.__post_init__()
 
     def __repr__(self) -> str:
         shown = [f for f in fields(self) if f.init and (f.name != "model" or self._model_given)]
@@ -229,7 +240,9 @@ class GGc:
         elif max(self._scvs) > LARGEST_SCV:
             doubt = f"an SCV is above {LARGEST_SCV}, where GE laws stand in for gamma laws"
         if doubt:
-            message = f"{answer} can be far out here, since {doubt}. Check it with simulate"
+            queue = Parameters(self.servers, *self._scvs)
+            call = simulate_call(self.arrival_rate, self.service_rate, queue, capacity)
+            message = f"{answer} can be far out here, since {doubt}. Check it with {call}"
             warnings.warn(message, stacklevel=stacklevel)
 
     @property
@@ -289,7 +302,8 @@ class GGc:
         Raises
         ------
         ValueError
-            If there is a capacity with room to wait, and an SCV is not 1. Use `simulate`.
+            If the capacity exceeds the number of servers, unless the queue is M/M/c/K or M/G/1/K.
+            Use `simulate`. `exact.MG1K.waiting_time` gives the accuracy and limits of the latter.
 
         Examples
         --------
@@ -298,16 +312,21 @@ class GGc:
         (0.4, 10.236)
         >>> round(GGc(0.9, 1, capacity=5).waiting_time().ppf(0.99), 3)
         7.987
+        >>> round(GGc(0.9, 1, service_scv=0, capacity=5).waiting_time().ppf(0.99), 2)
+        3.93
         """
-        return self._in_time("waiting_time", self._wait("waiting_time").law())
+        if self._keeps_everyone:
+            self._caution("waiting_time")
+        return self._in_time("waiting_time", self._wait_distribution("waiting_time"))
 
     def recommended_waiting_time(self) -> Continuous:
         """Return the best estimate of the wait that we know from two rates and two SCVs.
 
         It is the wait with gamma laws. The chance of waiting and the shape come from a Markov
         chain of phases, and the time scale from the exact decay rate of the tail. With one server,
-        or with constant service, the chance of waiting and the mean are exact instead. Where both
-        SCVs are 1, or either is below 1, it is the same as :meth:`waiting_time`.
+        or with constant service, the chance of waiting and the mean are exact instead. It is the
+        same as :meth:`waiting_time` with gamma distributions, with a capacity or a patience, and if
+        you asked for ``model="ge"``.
 
         The chapter on several servers scores it. Two SCVs do not fix the tail, and for laws far
         from gamma, such as very variable lognormal ones, it can be out by a factor of 2 or more.
@@ -325,7 +344,9 @@ class GGc:
     def _recommended(self) -> Continuous:
         name, exact = "recommended_waiting_time", self._scvs == (1, 1) or not self._keeps_everyone
         exact |= self._model_given and self.model == "ge"
-        law = self._in_time(name, (self._wait(name) if exact else self._gamma_form.wait).law())
+        law = self._in_time(
+            name, self._wait_distribution(name) if exact else self._gamma_form.wait.law()
+        )
         laws = "GE laws" if isinstance(self._gamma_form, GEType) else "gamma laws"
         law.method = "exact wait" if exact else f"wait with {laws}"
         return law
@@ -344,6 +365,13 @@ class GGc:
         >>> round(GGc(3, 1, servers=4).residence_time().ppf(0.99), 3)
         6.006
         """
+        if self._keeps_everyone:
+            self._caution("residence_time")
+        if self._is_mg1k:
+            queue = mg1k(self.load, self._scvs[1], int(self._room), self.model)
+            if self._scvs[1] > _NARROW:
+                return self._in_time("residence_time", queue.residence_time())
+            return self._in_time("residence_time", Rescaled(queue.waiting_time(), 1, shift=1))
         form, wait, scv = self._form, self._wait("residence_time"), self._scvs[1]
         law: Continuous
         if isinstance(form, GEType) and self.servers == 1 and self._keeps_everyone:
@@ -358,12 +386,21 @@ class GGc:
             law = Rescaled(wait.law(), 1, shift=1)
         return self._in_time("residence_time", law)
 
+    @property
+    def _is_mg1k(self) -> bool:
+        """Whether this is M/G/1/K with a place to wait, and not M/M/1/K with its closed form."""
+        return self.servers == 1 < self._room < math.inf and self._scvs[0] == 1 != self._scvs[1]
+
+    def _wait_distribution(self, name: str) -> Continuous:
+        if self._is_mg1k:
+            return mg1k(self.load, self._scvs[1], int(self._room), self.model).waiting_time()
+        return self._wait(name).law()
+
     def _wait(self, name: str) -> Time:
         """Return the wait in mean service times."""
         if isinstance(self._form, Impatient):
             return self._form.served_wait(self._room)
         if self.capacity is None:
-            self._caution(name, stacklevel=4)
             return self._form.wait
         room, c = self.capacity - self.servers, self.servers
         if not room:

@@ -9,8 +9,10 @@ import scipy
 
 from maxentq._arguments import MAX_STATES, real
 from maxentq.queues._roots import fewest
-from maxentq.queues.ggc.gamma.stand_in import Shape
+from maxentq.queues.ggc.gamma.surrogate import Parameters
 from maxentq.queues.ggc.queue import GGc
+
+_SECANT_STEPS = 3
 
 
 def servers_needed(
@@ -77,7 +79,7 @@ def servers_needed(
     def roughly_late(servers: int) -> float:
         """The log share, by Halfin and Whitt's chance of waiting and the decay of heavy traffic."""
         spare = servers - arrivals / services
-        variance = servers * Shape(servers, gap_scv, work_scv).peakedness
+        variance = servers * Parameters(servers, gap_scv, work_scv).peakedness
         if not variance or (beta := spare / math.sqrt(variance)) > 30:
             return -math.inf
         odds = beta * math.sqrt(2 * math.pi) * scipy.special.ndtr(beta) * math.exp(beta**2 / 2)
@@ -106,10 +108,19 @@ def servers_needed(
 
     guess = least
     if not abandons:
-        # Each chain takes a moment to solve, so the first is used to correct the rough guess.
-        guess = first(roughly_late, least) or MAX_STATES
+        # Each chain takes a moment to solve, so each is used to improve the guess: the first to
+        # correct the rough formula, and the next few by the secant method.
+        before = guess = first(roughly_late, least) or MAX_STATES
         if math.isfinite(miss := late(guess) - roughly_late(guess)):
             guess = first(lambda servers: roughly_late(servers) + miss, guess) or MAX_STATES
+        for _ in range(_SECANT_STEPS):
+            if abs(guess - before) < 2:
+                break
+            slope = (late(guess) - late(before)) / (guess - before)
+            if not -math.inf < slope < 0:
+                break
+            root = guess + (allowed - late(guess)) / slope
+            before, guess = guess, math.ceil(min(max(root, least), 2 * guess, MAX_STATES))
     servers = first(late, guess)
     if servers is None:
         raise too_many

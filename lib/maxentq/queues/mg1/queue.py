@@ -256,8 +256,9 @@ class MG1:
         It has the exact atom at zero. The positive waits follow a generalised gamma law or, if four
         moments show rare slow requests, the queue with a fast and a slow service that has those
         moments. Its ``method`` says which. Give four moments if you can: fewer are extrapolated,
-        and cannot show a slow request. Even four cannot fix a percentile whose tail is about the
-        share of time spent on slow requests. The book's chapter on accuracy gives the errors. If
+        and cannot show a slow request. Even four cannot fix every percentile. Where they show slow
+        requests, ``ppf`` and ``isf`` warn if a second service time with the same moments gives an
+        answer that differs by a factor of 1.5. The book's chapter on accuracy gives the errors. If
         you have the service times themselves, use `maxentq.exact.MG1`.
 
         Examples

@@ -38,6 +38,7 @@ from maxentq.distributions.generalised_gamma import GeneralisedGamma
 from maxentq.distributions.lattice_wait import LatticeWait
 from maxentq.queues.mg1 import two_class_service as _two_speeds
 from maxentq.queues.mg1.length_from_wait import QueueFromGammaWait, QueueFromWait
+from maxentq.queues.mg1.open_percentiles import CheckedWait
 
 # Computed moments are good to about 1e-9, and c is a difference of their ratios.
 _ROUNDING = 1e-6
@@ -76,6 +77,13 @@ def waiting_time(arrival_rate: float, service_moments: Sequence[float] | Floats)
         model if isinstance(model, GeneralisedGamma) else LatticeWait(model, fit.load, fit.idle)
     )
     law = WithAtom(fit.idle, positive, busy=fit.load)
+    spreads = _spreads([float(s) for s in service_moments[:4]])
+    # Two sharp values are the only service with their moments, so they leave nothing open.
+    sharp = min(spreads) < _ROUNDING or (
+        isinstance(model, _two_speeds.TwoSpeeds) and model.blur < _ROUNDING
+    )
+    if len(service_moments) >= 4 and _bends_upwards(*spreads) and not sharp:
+        law = CheckedWait(fit.idle, positive, fit.load, float(service_moments[0]), spreads)
     law.method = fit.method
     return law
 

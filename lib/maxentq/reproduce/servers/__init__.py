@@ -4,17 +4,21 @@ The runs take several minutes, so their results are stored. ``make servers`` rem
 """
 
 from maxentq.reproduce.servers.runs import FAMILIES, HELD_OUT, TRAINING, WIDE, Case, stored
+from maxentq.reproduce.servers.samples import TOLERANCES, Sample, sample
 from maxentq.reproduce.servers.scores import Score, queue, recommended, score, unwarned
 
 __all__ = [
     "FAMILIES",
     "HELD_OUT",
+    "TOLERANCES",
     "TRAINING",
     "WIDE",
     "Case",
+    "Sample",
     "Score",
     "queue",
     "recommended",
+    "sample",
     "score",
     "stored",
     "unwarned",

@@ -12,6 +12,8 @@ WIDE = "wide"
 #: Gamma times again: the queues that gave the warning rule, and those that only test it.
 TRAINING, HELD_OUT = "training", "held-out"
 FILES = {name: files(__package__) / f"{name}.json" for name in ("families", TRAINING, HELD_OUT)}
+#: What `GGc` says of those two samples, which takes minutes to compute.
+ESTIMATES = files(__package__) / "estimates.json"
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,8 @@
-"""The queue with gamma laws for its gaps and services, which exists for any two SCVs.
+"""The queue with gamma interarrival and service times, which exists for any two SCVs.
 
-`phases` replaces a gamma law by a few exponential phases, and `chain` solves the Markov chain of
-such a queue. `stand_in` chooses a chain that is small enough, and works out how it differs from
-the queue. `walk` has what is known exactly. `gaussian` has what very regular service changes in
-the line, and `jitter` in the loss. `estimate` uses them to carry the chain's answers back, with
-`lengths` for the number present.
+`phase_type` approximates a gamma distribution by a few exponential phases, and `chain` solves the
+Markov chain of such a queue. `surrogate` chooses a chain that is small enough. `random_walk` has
+what is known exactly. For very regular service, `gaussian_limit` corrects the wait and
+`regular_loss` the loss. `estimate` puts these together, with `queue_length` for the number present.
+`accuracy` says when the result deserves a warning.
 """
-
-from maxentq.queues.ggc.gamma.estimate import LARGEST_SCV, GammaType
-
-__all__ = ["LARGEST_SCV", "GammaType"]

@@ -1,8 +1,10 @@
-"""The Markov chain of a queue whose gaps and services are made of phases.
+"""The Markov chain of a queue with phase-type interarrival times (*gaps*) and service times.
 
 A state is the number present (its *level*), the phase of the current gap, and how many servers
-are in each phase of service (its *mix*). The chain moves one level at a time, so it is solved in
-two passes. The pass upwards finds, for each level, the mix in which the chain first reaches the
+are in each phase of service (its *mix*). The chain moves one level at a time (it is a
+quasi-birth-death process), so it is solved in two passes.
+
+The pass upwards finds, for each level, the mix in which the chain first reaches the
 next one. The pass downwards uses that to skip every excursion below, and finds the time spent on
 each level from the flow that comes down to it. Some way above the servers both passes settle, and
 all further levels differ only by a constant ratio. So the cost does not grow with the capacity.
@@ -20,9 +22,10 @@ import scipy
 from maxentq._arguments import MAX_CELLS, Floats
 from maxentq.distributions.from_density import DEPTH
 from maxentq.errors import ConvergenceError
-from maxentq.queues.ggc.gamma.phases import Phases
+from maxentq.queues.ggc.gamma.phase_type import PhaseType
 
-_SETTLED = 1e-10
+# A chain of Erlang phases can be the queue itself. A hyperexponential one only approximates it.
+_EXACT_TOLERANCE, _APPROXIMATE_TOLERANCE = 1e-10, 1e-6
 _MOST_STEPS = 50_000
 # At a light load the next level is so seldom reached that the equations are singular in floats.
 # This leak keeps them regular. What leaks is put back, since the total flow is known.
@@ -66,10 +69,12 @@ def _by_rows(matrix: Floats) -> Floats:
 class Chain:
     """The queue with these laws and servers, at any capacity."""
 
-    def __init__(self, gaps: Phases, service: Phases, servers: int) -> None:
+    def __init__(self, gaps: PhaseType, service: PhaseType, servers: int) -> None:
         self.gaps, self.service, self.servers = gaps, service, servers
         self.decay, self.log_ratio = self._tail()
         self._levels: list[_Level] = []
+        erlang = gaps.in_series and service.in_series
+        self._tolerance = _EXACT_TOLERANCE if erlang else _APPROXIMATE_TOLERANCE
 
     def _tail(self) -> tuple[float, float]:
         """Return the decay rate of the wait, and the log of the ratio between high levels."""
@@ -89,7 +94,7 @@ class Chain:
     def _settled(self, value: Floats, before: Floats, steps: int) -> bool:
         """Whether a pass has stopped changing, or has crossed so many levels that it is moot."""
         change = np.abs(value - before).max() / np.abs(value).max()
-        if change < _SETTLED or steps * abs(self.log_ratio) > DEPTH:
+        if change < self._tolerance or steps * abs(self.log_ratio) > DEPTH:
             return True
         if steps > _MOST_STEPS or steps * value.size > MAX_CELLS:
             raise ConvergenceError(f"the queue's chain did not settle: residual {change:.3g}")

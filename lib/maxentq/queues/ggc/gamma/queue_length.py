@@ -17,7 +17,7 @@ from maxentq.distributions import Discrete, Geometric, Piecewise, Tabulated
 from maxentq.distributions.from_density import log_sum
 from maxentq.queues._roots import root_of_rising
 
-_TURNS, _NEAR = 20, 1e-4  # an estimate of the chance of being full deserves no more
+_MOST_ROUNDS, _TOLERANCE = 20, 1e-4  # an estimate of the chance of being full deserves no more
 
 
 class Line(NamedTuple):
@@ -107,9 +107,12 @@ class Line(NamedTuple):
         return tilted(root_of_rising(lambda ease: tilted(ease).log_mean() - log_mean, 0))
 
 
-def poisson_like(offered: float, peakedness: float, servers: int) -> Floats:
+def two_moment_weights(offered: float, peakedness: float, servers: int) -> Floats:
     """Return log weights of 0, ..., servers - 1, from a law of about this mean and peakedness."""
     n = np.arange(servers)
+    if peakedness > 1:  # a negative binomial distribution
+        ratios = (offered + (peakedness - 1) * n[:-1]) / (peakedness * n[1:])
+        return np.append(0, np.cumsum(np.log(ratios)))
     centre = max(offered + (1 - peakedness) / 2, offered / 2)
     return np.asarray((n * math.log(centre) - scipy.special.gammaln(n + 1)) / peakedness)
 
@@ -135,11 +138,11 @@ def with_busy(head: Floats, log_odds: float) -> Floats:
 def with_full(head: Floats, line: Line, log_odds: float, log_full: float) -> tuple[Floats, Line]:
     """Meet by turns the log ratio of busy to idle servers, and the log chance of being full."""
     head = with_busy(head, log_odds)
-    for _ in range(_TURNS):
+    for _ in range(_MOST_ROUNDS):
         logs = np.minimum([log_full, head[-1] + (line.log_full - line.log_total())], -1e-15)
         wanted, found = logs - np.log(-np.expm1(logs))
         miss = wanted - found
-        if abs(miss) < _NEAR:
+        if abs(miss) < _TOLERANCE:
             break
         before, line = line, line.fuller(miss)
         head[-1] += line.log_total() - before.log_total()
