@@ -91,6 +91,17 @@ def test_fixing_a_symbol_does_not_hide_a_range_that_names_it():
     assert judge(BUSY, "p[n] = a * x**n if n >= 0", at={n: 3})[0].verdict == "disagrees"
 
 
+def test_a_product_that_starts_below_its_index_is_refuted():
+    entry, _ = judge({"w[n] if n >= 0": sp.factorial(n)}, "w[n] = Product(j + 1, (j, -1, n - 1))")
+    assert entry.verdict == "disagrees"
+
+
+def test_mutate_can_move_a_limit_onto_a_pole():
+    total = sp.Sum(x**n / sp.factorial(n) ** a, (n, 0, sp.oo))
+    found = judge({"W": total}, "W = Sum(x**n / factorial(n)**a, (n, 0, oo))")
+    assert try_mutants(*found)[1] == []
+
+
 def test_mutate_finds_a_range_that_is_held_against_nothing():
     [fault] = try_mutants(*judge({"p[n]": a * x**n}, "p[n] = a * x**n if n >= 1"))[1]
     assert "is still reproduced" in fault

@@ -22,6 +22,15 @@ class _RefutedError(Exception):
     """Carries a counterexample, as a sentence."""
 
 
+def _with_any_sign(total: Any) -> Any:
+    """Drop an index's assumed sign if its lower limit contradicts it, which SymPy cannot take."""
+    (index, low, high), *others = total.limits
+    if not (index.is_nonnegative and low.is_negative):
+        return total
+    signed = sp.Dummy(index.name, integer=True)
+    return total.func(total.function.subs(index, signed), (signed, low, high), *others)
+
+
 @dataclass(frozen=True)
 class Derivation:
     """What a chapter derived, and how formulas are to be held against it."""
@@ -91,7 +100,8 @@ class Derivation:
     def _prepared(self, side: Any) -> Any:
         if side.has(sp.Float, sp.nan):
             raise TypeError("an identity needs exact numbers: use Rational, or compare digits")
-        return sp.sympify(self.using(side)) if callable(self.using) else side.subs(self.using or {})
+        side = sp.sympify(self.using(side)) if callable(self.using) else side.subs(self.using or {})
+        return side.replace(lambda part: isinstance(part, sp.Sum | sp.Product), _with_any_sign)
 
     def _cover_the_support(self, key: Key, statements: Formula, meaning: Meaning) -> None:
         """Refute statements of a distribution that take in a part of this case, and not all."""

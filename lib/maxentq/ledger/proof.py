@@ -66,7 +66,10 @@ def _partial_sum(total: Any) -> Any:
     with mpmath.workdps(_DIGITS):
         value = mpmath.mpf(0)
         for place in range(low, low + _MOST_TERMS):
-            value += (last := term(mpmath.mpf(place)))
+            try:
+                value += (last := term(mpmath.mpf(place)))
+            except ValueError:  # A pole, as in the factorial of -1.
+                break
             if place > low + 20 and abs(last) < 10.0**-_DIGITS * abs(value):
                 return sp.sympify(value)
     return total
