@@ -1,6 +1,6 @@
-"""How well intervals for the strength of balking cover it, when one running queue is watched.
+"""The coverage of confidence intervals for the strength of balking, from one running queue.
 
-The run takes several minutes, so its results are stored. ``python -m maxentq.reproduce.balking``
+The run takes several minutes, so its results are stored. ``make intervals``
 remakes them.
 """
 

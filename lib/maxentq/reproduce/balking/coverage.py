@@ -31,8 +31,8 @@ class Experiment:
 
     def trial(self, number: int) -> dict[str, list[float] | None]:
         """Return each method's estimate and 95% interval, or None where it refuses the data."""
-        watched = self.readings * self.spacing
-        due = self.rho * (_WARM_UP + watched)
+        duration = self.readings * self.spacing
+        due = self.rho * (_WARM_UP + duration)
         path = simulate_balking(
             self.rho,
             1,
@@ -43,7 +43,7 @@ class Experiment:
         )
         lengths = path.number_in_system(_WARM_UP + self.spacing * np.arange(self.readings))
         # A log must begin with an empty queue, so it is an equally long stretch from the start.
-        early = path.arrival_time <= watched
+        early = path.arrival_time <= duration
         log = observe(path.arrival_time[early], path.departure_time[early])
         fitters: list[tuple[Any, Any]] = [
             (fit_balking, np.bincount(lengths)),
