@@ -1,4 +1,4 @@
-"""Each piece of advice in a message or in the guide, followed on the input that called for it."""
+"""Each piece of advice in an error or a warning, followed on the input that called for it."""
 
 import datetime as dt
 import gzip
@@ -67,13 +67,6 @@ def test_regridding_keeps_every_request_in_its_interval(seconds, expected, index
     assert replayed(regridded(counts, 10), 10).tolist() == expected
 
 
-@pytest.mark.parametrize("order", [1, -1])
-def test_the_guides_regridding_keeps_every_request(order):
-    counts = pd.Series([5, 6, 90, 80, 4], INDEXES["datetimes"]([0, 10, 21, 31, 50]))[::order]
-    mended = counts.resample("10s", origin="start").sum()
-    assert replayed(mended, 10).tolist() == [5, 6, 90, 80, 0, 4]
-
-
 @pytest.mark.parametrize("step", ["h", "D"])
 @pytest.mark.parametrize("night", ["2025-03-29 23:00", "2025-10-25 23:00"])
 def test_regridding_across_a_change_of_the_clocks(night, step):
@@ -113,11 +106,6 @@ def test_rates_with_a_blank():
     assert replayed((10 * rates.fillna(0)).round(), 10).tolist() == [5, 0, 7]
 
 
-def test_the_guides_counter_that_only_rises():
-    counter = pd.Series([100, 105, 111, 201], INDEXES["datetimes"]([0, 10, 20, 30]))
-    assert replayed(counter.diff().shift(-1).dropna(), 10).tolist() == [5, 6, 90]
-
-
 @pytest.mark.parametrize(("unit", "scale"), [("milli", 10**3), ("micro", 10**6), ("nano", 10**9)])
 def test_unix_time_in_a_finer_unit_than_the_service(unit, scale):
     seconds, service = 1740992400 + CLOCK, 4 * SERVICE
@@ -129,6 +117,37 @@ def test_unix_time_in_a_finer_unit_than_the_service(unit, scale):
     assert needed > 4
     assert Demand(stamps / int(divisor.replace(",", "")), service).servers_needed(1, 0.8) == needed
     assert Demand(stamps, scale * service).servers_needed(scale, 0.8) == needed
+
+
+def test_a_large_call_centre_in_unix_milliseconds():
+    [load] = advice("in seconds the load is ([0-9]+)", Demand, 1000 * (1740992400 + CLOCK), 300)
+    assert int(load) == pytest.approx(300, rel=0.05)
+
+
+def test_columns_in_two_units():
+    came, left = 1740992400 + CLOCK, 1000 * (1740992402 + CLOCK)
+    [factor] = advice("factor of ([0-9,]+). Give both in one", observe, came, left)
+    assert_allclose(observe(came, left / int(factor.replace(",", ""))).residence_time, 2, 1e-6)
+
+
+def test_floats_that_are_too_coarse():
+    came, left = 1740992400 + CLOCK, 1740992402 + CLOCK
+    advice("as float64", observe, np.float32(came), np.float32(left))
+    assert_allclose(observe(came, left).residence_time, 2, 1e-6)
+
+
+def test_periods_that_keep_their_time_of_day():
+    came = NINE + pd.to_timedelta(np.r_[0:3000:60, 86_400:89_400:60], "s")
+    left = came + pd.Timedelta(seconds=30)
+    advice("date, without its time of day", observe, came, left, periods=came)
+    assert observe(came, left, periods=came.date).duration == 2 * 2970
+
+
+def test_a_tick_in_the_wrong_unit():
+    arrivals = NINE + pd.to_timedelta(CLOCK // 1, "s")
+    [tick] = advice(r"typically (\d+) apart", Demand, arrivals, 1, resolution=1000)
+    spread = Demand(arrivals, 1, resolution=int(tick)).replay(seed=1).arrival_time
+    assert_allclose(spread, CLOCK - CLOCK[0] // 1, atol=1)
 
 
 def test_a_light_load_in_unix_milliseconds():

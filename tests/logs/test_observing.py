@@ -221,7 +221,7 @@ def test_starts_give_the_waits_in_every_form(form):
 @pytest.mark.parametrize(
     "form", [list, pd.Series, stamps, FORMS["zoned series"], FORMS["nullable"], FORMS["timestamps"]]
 )
-def test_one_who_gave_up_is_present_but_not_served(form):
+def test_one_who_abandoned_is_present_but_not_served(form):
     path = observe(form(ARRIVALS), form(DEPARTURES), starts=form([9, 0, None]))
     assert_allclose(path.occupancy, [0.4, 0.4, 0.2])
     assert_array_equal(path.rows, [1, 0])
@@ -232,7 +232,7 @@ def test_one_who_gave_up_is_present_but_not_served(form):
     assert repr(path).endswith("33.3% abandoned>")
 
 
-def test_everyone_gave_up():
+def test_everyone_abandoned():
     path = observe(stamps([0, 1]), stamps([2, 3]), starts=[None, None])
     assert (path.customers, path.abandonment_probability, path.duration) == (0, 1, 3)
 

@@ -27,8 +27,6 @@ _EVENING = np.timedelta64(20, "h")
 _IN_ORDER = 0.75
 # The length of a day in hours, minutes and seconds.
 _DAYS = (24, 1440, 86_400)
-# An offered load, and a mean service time in milliseconds, low enough to cast doubt on the units.
-_LOW_LOAD, _QUICK_SERVICE = 0.1, 10
 # Numbers past this count from 1970.
 EPOCH = 1e8
 # The years 1990 and 2050 in Unix time. No number falls between them in two units.
@@ -89,12 +87,11 @@ def require_one_unit(arrivals: NDArray[Any], departures: NDArray[Any]) -> None:
 def finer_than_service(arrivals: NDArray[Any], gap: float, service: float) -> list[str]:
     """A remark, if arrivals in Unix milliseconds or finer seem to have their service in seconds.
 
-    ``gap`` and ``service`` are means. The sign is an offered load that needs hardly one server.
+    ``gap`` and ``service`` are means. The sign is an offered load of less than one server.
     """
     for word, per_second in UNIX_UNITS.values():
         if per_second > 1 and RECENT[0] <= arrivals[0] / per_second <= RECENT[1] and gap:
-            load, milliseconds = service / gap, 1000 * service / per_second
-            if 0 < load < (1 if milliseconds < _QUICK_SERVICE else _LOW_LOAD):
+            if 0 < (load := service / gap) < 1:
                 return [
                     f"arrivals look like {word} since 1970, so service is taken in {word} too, "
                     f"which gives an offered load of {load:.3g} servers. If service is in seconds "

@@ -33,8 +33,8 @@ def read_log(
     ----------
     path : str or path
         A file of at most 400 MB, 10 million rows and 25 million cells, which fits in 4 GB of
-        memory. A larger one is refused at once. The size is counted as UTF-8, and a
-        workbook's unpacked.
+        memory. A larger one is refused before it is parsed. Text is measured as UTF-8, and a
+        workbook is measured unpacked.
     times : str or list of str
         The columns that hold dates or times, in any letter case. The list may be empty. Times of
         day are put on the date in the same row if a column of dates is named too, and otherwise
@@ -65,9 +65,20 @@ def read_log(
         names as you spelt them. If you wrote those in lower case and the whole header is in
         capitals or Title Case, all names are lowered. Empty cells are missing values.
 
+    Warns
+    -----
+    UserWarning
+        With the row, for what was assumed: the unit of Unix time, a time past midnight, or a
+        dashboard's ``1.20 K`` written out as 1200. Also for a time that looks like a placeholder,
+        and for a column that stays text though it seems to hold numbers or lengths of time.
+
     Notes
     -----
     It needs pandas, and openpyxl for Excel. The ``logs`` extra installs both.
+
+    Times may be written as ``2025-04-13T09:00:00Z``, ``13.04.2025 09:00``, ``4/13/25 9:00 AM``,
+    ``13 Apr 2025 09:00``, ``[13/Apr/2025:09:00:00 +0200]`` and the like. ISO 8601 is the quickest
+    to read.
 
     Examples
     --------
