@@ -39,18 +39,31 @@ def test_impossible_numbers_get_a_reason(try_numbers, numbers, words):
         try_numbers("ahn", **numbers)
 
 
+def symbolic_sources(notebook):
+    cells = notebook["cells"]
+    return ["".join(c["source"]) for c in cells if "symbolic" in c["metadata"].get("tags", [])]
+
+
 @pytest.mark.parametrize(
     ("entry", "printed", "corrupted"),
     [
+        ("ahn:eq-7", "Integral(exp(-beta*t), (t, 0, oo))", "Integral(exp(-beta*t), (t, 1, oo))"),
         ("ahn:eq-12", "Sum(exp(-beta*n), (n, 0, oo))", "Sum(exp(-beta*n), (n, 1, oo))"),
         ("ahn:eq-15", "(L/(1 + L))**n if n >= 0", "(L/(1 + L))**n if n >= 1"),
         ("ahn:eq-17", "if mu > lam", "if mu < lam"),
     ],
 )
 def test_a_wrong_range_or_limit_is_refuted(notebooks, entry, printed, corrupted):
-    cells = notebooks["ahn"]["cells"]
-    sources = ["".join(c["source"]) for c in cells if "symbolic" in c["metadata"].get("tags", [])]
+    sources = symbolic_sources(notebooks["ahn"])
     [index] = (i for i, source in enumerate(sources) if printed in source)
     sources[index] = sources[index].replace(printed, corrupted)
     [output] = Chapter().run(sources, index, lambda step, steps: None)
     assert (output["entry"]["id"], output["entry"]["verdict"]) == (entry, "disagrees")
+
+
+def test_the_pollaczek_khinchine_mean_rests_on_the_moments_in_view(notebooks):
+    sources = symbolic_sources(notebooks["ahn"])
+    [index] = (i for i, source in enumerate(sources) if "if mu > lam" in source)
+    edited = [source.replace("S**2: 1 / mu**2 + sigma**2", "S**2: sigma**2") for source in sources]
+    [output] = Chapter().run(edited, index, lambda step, steps: None)
+    assert (output["entry"]["id"], output["entry"]["verdict"]) == ("ahn:eq-17", "disagrees")
