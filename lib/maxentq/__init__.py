@@ -23,6 +23,7 @@ _HOMES = {
     "Demand": "logs.demand",
     "GGc": "queues.ggc.queue",
     "MG1": "queues.mg1.queue",
+    "Network": "queues.networks.network",
     "Schedule": "simulation",
     "check_traffic": "logs.traffic",
     "estimate_patience": "logs.patience",
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from maxentq.queues.ggc.queue import GGc
     from maxentq.queues.ggc.staffing import servers_needed
     from maxentq.queues.mg1.queue import MG1
+    from maxentq.queues.networks.network import Network
     from maxentq.simulation import Schedule, simulate, simulate_balking
     from maxentq.solver import Expectation, Integers, Reals, maxent
 else:
@@ -84,6 +86,7 @@ __all__ = [
     "GGc",
     "InfeasibleError",
     "Integers",
+    "Network",
     "NoMaximumError",
     "Reals",
     "Schedule",
