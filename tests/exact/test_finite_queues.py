@@ -24,8 +24,8 @@ def test_both_give_mm1k_even_where_it_is_tiny(load, capacity):
 
 def test_ge_chain_gives_erlangs_loss_formula_for_any_service_scv():
     weights = scipy.stats.poisson(5).pmf(range(8))
-    law = GEGEc(5, 1, service_scv=6, servers=7, capacity=7).queue_length()
-    assert_allclose(law.pmf(range(8)), weights / weights.sum(), rtol=1e-12)
+    distribution = GEGEc(5, 1, service_scv=6, servers=7, capacity=7).queue_length()
+    assert_allclose(distribution.pmf(range(8)), weights / weights.sum(), rtol=1e-12)
 
 
 @pytest.mark.parametrize("servers", [1, 3])

@@ -12,7 +12,7 @@ from scipy import stats
 import maxentq as mq
 from maxentq import exact
 from maxentq.distributions.lattice_wait import LatticeWait
-from maxentq.exact._reading import service_law
+from maxentq.exact._service_argument import service_time
 from maxentq.exact._waits import GeneralWait
 
 LEVELS = np.array([0.2, 1e-2, 1e-3, 1e-6])
@@ -62,7 +62,7 @@ def test_a_histogram_against_the_renewal_equation(load, spacing):
     rate = load / histogram.mean()
     wait, truth = (
         exact.MG1(rate, histogram).waiting_time(),
-        GeneralWait(rate, service_law(histogram)),
+        GeneralWait(rate, service_time(histogram)),
     )
     t = np.geomspace(1e-6, truth.isf(1e-6), 300)
     assert_allclose(wait.sf(t), load * truth.sf(t), rtol=1e-8)
@@ -82,10 +82,12 @@ def test_a_few_narrow_bins_keep_every_digit():
     expected = (1 - load) * s / (s - 0.5 * (1 - service))
     assert 1 - wait.expect(lambda t: math.exp(-s * t)) == pytest.approx(1 - expected, rel=1e-8)
     assert isinstance(wait._positive, GeneralWait)
-    # The chain, for the same law as a mixture whose bins are not known.
+    # The chain, for the same distribution as a mixture whose bins are not known.
     parts = [stats.Uniform(a=0.04, b=0.06), stats.Uniform(a=29.9, b=30.1)]
-    laws = histogram, stats.Mixture(parts, weights=[0.999, 0.001])
-    assert_allclose(*(exact.MG1(6, s).queue_length().pmf(range(600)) for s in laws), rtol=1e-8)
+    distributions = histogram, stats.Mixture(parts, weights=[0.999, 0.001])
+    assert_allclose(
+        *(exact.MG1(6, s).queue_length().pmf(range(600)) for s in distributions), rtol=1e-8
+    )
     assert exact.MG1(0.9999 / histogram.mean(), histogram).waiting_time().sf(1) > 0.999
 
 

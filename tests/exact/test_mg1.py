@@ -1,4 +1,4 @@
-"""The exact M/G/1 laws against routes that share nothing with them."""
+"""The exact M/G/1 distributions against routes that share nothing with them."""
 
 import math
 import pickle
@@ -13,7 +13,7 @@ from scipy import integrate, stats
 
 from maxentq import exact
 from maxentq.errors import ConvergenceError, UnstableQueueError
-from maxentq.exact._reading import service_law
+from maxentq.exact._service_argument import service_time
 
 
 def close(computed, expected):
@@ -51,11 +51,11 @@ def test_constant_service_where_the_tail_underflows():
 
 @pytest.mark.parametrize("load", [1e-6, 0.5, 0.95])
 def test_constant_service_queue_length(load):
-    law = exact.MG1(load, 1).queue_length()
+    distribution = exact.MG1(load, 1).queue_length()
     # An arrival waits more than n service times exactly when it finds more than n present.
     n = [1, 2, 5, 30]
-    close(law.sf(n), [erlang_tail(load, k) for k in n])
-    close(law.pmf([0, 1]), [1 - load, (1 - load) * math.expm1(load)])
+    close(distribution.sf(n), [erlang_tail(load, k) for k in n])
+    close(distribution.pmf([0, 1]), [1 - load, (1 - load) * math.expm1(load)])
 
 
 def test_kleinrocks_hyperexponential_example():
@@ -203,7 +203,7 @@ def test_a_tail_that_scipy_computes_as_one_minus_cdf_is_mended():
 
 @pytest.mark.parametrize("rate", [1e-6, 1, 1e4])
 def test_arrivals_during_a_gamma_service_are_negative_binomial(rate):
-    arrivals = service_law(stats.gamma(5.5)).arrivals(rate, 300)
+    arrivals = service_time(stats.gamma(5.5)).arrivals(rate, 300)
     counts = stats.nbinom(5.5, 1 / (1 + rate))
     close(arrivals.none, counts.pmf(0))
     close(arrivals.more_than, counts.sf(np.arange(300)))
@@ -234,8 +234,8 @@ def test_answers_do_not_depend_on_what_was_asked_before():
 @pytest.mark.parametrize("service", [0.5, stats.uniform(), exact.Hyperexponential.balanced(0.5, 2)])
 def test_results_can_be_pickled(service):
     queue = exact.MG1(1, service)
-    for law in (queue.waiting_time(), queue.queue_length()):
-        assert pickle.loads(pickle.dumps(law)).sf(2) == law.sf(2)
+    for distribution in (queue.waiting_time(), queue.queue_length()):
+        assert pickle.loads(pickle.dumps(distribution)).sf(2) == distribution.sf(2)
 
 
 def test_it_raises_where_it_would_miss():

@@ -33,7 +33,7 @@ def test_exponential_service_gives_a_mixture_of_erlang_times(load, capacity):
     ],
 )
 @pytest.mark.parametrize("rate", [0.5, 4])
-def test_the_mean_obeys_littles_law(service, rate):
+def test_the_mean_obeys_littles_distribution(service, rate):
     queue = exact.MG1K(rate, service, 6)
     waiting = queue.queue_length().pmf(range(1, 7)) @ np.arange(6)
     admitted = rate * (1 - queue.blocking_probability)

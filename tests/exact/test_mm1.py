@@ -1,4 +1,4 @@
-"""The M/M/1 and Borel laws against their textbook formulas in 50-digit arithmetic."""
+"""The M/M/1 and Borel distributions against their textbook formulas in 50-digit arithmetic."""
 
 from fractions import Fraction
 
@@ -56,45 +56,45 @@ def test_queue_length_wait_and_residence(load):
 
 @pytest.mark.parametrize("load", LOADS)
 def test_the_busy_period_density_does_not_overflow(load):
-    law = exact.MM1(load, 1).busy_period()
+    distribution = exact.MM1(load, 1).busy_period()
     t = [1e-12, 0.3, 400, 1e4, 1e12, 1e20]
-    close(law.logpdf(t[1:]), [mp.log(bessel_density(load, x)) for x in t[1:]])
-    close(law.pdf(t), [bessel_density(load, x) for x in t])
-    close([law.pdf(0), law.pdf(1e308), law.cdf(1e-12)], [1, 0, 1e-12])
+    close(distribution.logpdf(t[1:]), [mp.log(bessel_density(load, x)) for x in t[1:]])
+    close(distribution.pdf(t), [bessel_density(load, x) for x in t])
+    close([distribution.pdf(0), distribution.pdf(1e308), distribution.cdf(1e-12)], [1, 0, 1e-12])
 
 
 @pytest.mark.parametrize("load", LOADS)
 def test_the_busy_period_tail_integrates_its_density(load):
-    law = exact.MM1(load, 1).busy_period()
+    distribution = exact.MM1(load, 1).busy_period()
     scale = ((1 + np.sqrt(load)) / (1 - load)) ** 2
     nodes, weights = np.polynomial.legendre.leggauss(30)
     for start in (0.01, scale, 400 * scale):
         edges = np.geomspace(start, start + 60 * scale, 200)
         half = np.diff(edges)[:, None] / 2
-        area = (half * weights * law.pdf(edges[:-1, None] + half * (1 + nodes))).sum()
-        close(law.sf(start), area)
-    close([law.mean(), law.var()], [1 / (1 - load), (1 + load) / (1 - load) ** 3])
+        area = (half * weights * distribution.pdf(edges[:-1, None] + half * (1 + nodes))).sum()
+        close(distribution.sf(start), area)
+    close([distribution.mean(), distribution.var()], [1 / (1 - load), (1 + load) / (1 - load) ** 3])
 
 
 @pytest.mark.parametrize("name", COUNTS)
 @pytest.mark.parametrize("load", LOADS)
 def test_number_served(name, load):
     make, formula = COUNTS[name]
-    law, k = make(load), [1, 2, 3, 29, 31, 1000, 10**9, 10**15]
-    close(law.pmf(k), [formula(load, n) for n in k])
+    distribution, k = make(load), [1, 2, 3, 29, 31, 1000, 10**9, 10**15]
+    close(distribution.pmf(k), [formula(load, n) for n in k])
     heads = np.cumsum([formula(load, n) for n in range(1, 5)])
-    close(law.sf([1, 2, 3, 4]), 1 - heads)
-    close(law.cdf([1, 2, 3, 4]), heads)
+    close(distribution.sf([1, 2, 3, 4]), 1 - heads)
+    close(distribution.cdf([1, 2, 3, 4]), heads)
     variance = load * (1 + load * (name == "M/M/1")) / (1 - load) ** 3
-    close([law.mean(), law.var()], [1 / (1 - load), variance])
+    close([distribution.mean(), distribution.var()], [1 / (1 - load), variance])
 
 
 @pytest.mark.parametrize("name", COUNTS)
 @pytest.mark.parametrize("load", [0.25, 0.9])
 def test_number_served_far_in_the_tail(name, load):
-    law = COUNTS[name][0](load)
-    n = law.isf(1e-240)
-    close(law.sf(n), law.pmf(np.arange(n + 1, 1.2 * n)).sum())
+    distribution = COUNTS[name][0](load)
+    n = distribution.isf(1e-240)
+    close(distribution.sf(n), distribution.pmf(np.arange(n + 1, 1.2 * n)).sum())
 
 
 def test_arguments():

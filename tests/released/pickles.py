@@ -17,6 +17,13 @@ KEPT = [
     ("mq.MG1(0.5, [1, 3, 20]).queue_length()", "x.sf(3)"),
     ("mq.GGc(1.5, 1, servers=2)", "x.waiting_time().sf(3)"),
     ("mq.GGc(1.5, 1, servers=2, service_scv=3).waiting_time()", "x.sf(3)"),
+    ("mq.GGc(1.5, 1, servers=2, service_scv=0.5)", "x.waiting_time().sf(3)"),
+    ("mq.GGc(1.5, 1, patience=2)", "x.waiting_time().sf(3)"),
+    ("mq.GGc(1.5, 1, arrival_scv=0, service_scv=0, capacity=3)", "x.blocking_probability"),
+    ("mq.MG1(0.01, [1.9, 10.9, 100.9, 1000.9]).recommended_waiting_time()", "x.ppf(0.99)"),
+    ("mq.MG1(0.5, [1, 3, 20]).recommended_queue_length()", "x.sf(3)"),
+    ("mq.exact.MG1(0.2, [3, 1, 2]).queue_length()", "x.sf(3)"),
+    ("mq.exact.MG1(0.5, 1)", "x.waiting_time().sf(3)"),
     ("mq.Balking(1.2, 0.25)", "x.sf(3)"),
     ("mq.exact.MM1(1, 2).waiting_time()", "x.sf(3)"),
 ]

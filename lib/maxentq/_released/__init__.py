@@ -22,12 +22,33 @@ MOVED = {
     "queues._balking_weights": ["queues.balking.weights"],
     "queues.mg1": ["queues.mg1.queue"],
     "queues.ggc": ["queues.ggc.queue"],
+    "queues._ge_type": ["queues.ggc.ge"],
+    "queues._gamma_type": [],
+    "queues._gamma_type.estimate": ["queues.ggc.gamma.estimate"],
+    "queues._markovian": ["queues.ggc.erlang_a"],
+    "queues._regular": ["queues.ggc.deterministic"],
+    "queues._queue_from_wait": ["queues.mg1.length_from_wait"],
+    "queues._two_speeds": ["queues.mg1.two_class_service"],
+    "exact._chain": ["exact._embedded_chain"],
+    "exact._measured": ["exact._measured_service"],
+    "exact._reading": ["exact._service_argument"],
+    "exact._service": ["exact._service_time"],
     "solver.laws": ["solver.result"],
     "solver.laws.integrated": ["solver.result.integrated"],
     "solver.laws.tails": ["solver.result.tails"],
     "solver.moments": [],
     "solver.moments.sequence": ["moments.sequence"],
     "solver.supports": ["moments.supports"],
+}
+# What a pickle may name in those modules, and is now called something else.
+RENAMED = {
+    "Impatient": "ErlangA",
+    "MeasuredLaw": "MeasuredService",
+    "Regular": "Deterministic",
+    "ServiceLaw": "ServiceTime",
+    "TwoSpeeds": "TwoClassService",
+    "_quietly": "_clipped_probability",
+    "_ramps": "_piecewise_linear",
 }
 
 
@@ -38,8 +59,9 @@ def moved_from(module: str) -> Callable[[str], object]:
         # Python itself asks for special names, and for a submodule before it imports one.
         if not (name.startswith("__") or PathFinder.find_spec(name, sys.modules[module].__path__)):
             for home in MOVED[module.removeprefix("maxentq.")]:
-                if name in (names := vars(import_module(f"maxentq.{home}"))):
-                    return names[name]
+                names = vars(import_module(f"maxentq.{home}"))
+                if (present := RENAMED.get(name, name)) in names:
+                    return names[present]
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
     return find

@@ -32,7 +32,7 @@ def _shifted_moment(dist: Discrete, origin: np.float64, order: int) -> float:
 
 
 class Stacked(Discrete):
-    """The distributions of ``origins + laws``, arranged in the shape of `origins`.
+    """The distributions of ``origins + distributions``, arranged in the shape of `origins`.
 
     `dists` holds one scalar distribution for each origin, in row-major order.
     """

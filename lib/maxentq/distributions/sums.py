@@ -128,7 +128,7 @@ class Time(NamedTuple):
         atom, rest = scipy.special.expit([-log_odds, log_odds]).tolist()
         return cls(atom, rest, positive)
 
-    def law(self) -> Continuous:
+    def distribution(self) -> Continuous:
         """Return its distribution."""
         return WithAtom(self.atom, self.positive, busy=self.rest)
 

@@ -1,4 +1,4 @@
-"""Find the panels on which a service law's tail is smooth, without being told its kinks."""
+"""Find the panels on which a service time's tail is smooth, without being told its kinks."""
 
 import math
 from typing import Any
@@ -33,8 +33,8 @@ def mesh(sf: Function, low: float, high: float, mean: float) -> Floats:
         top, bottom = values.max(axis=1), values.min(axis=1)
         error = np.abs(values @ last_coefficients.T).max(axis=1)
         # 1 - cdf moves in steps of 2^-53, which halving cannot smooth.
-        grainy = (values * 2.0**53 % 1 == 0).all(axis=1) & (top > 0) & (top < 1e-4)
-        if high == math.inf and grainy.any():
+        quantised = (values * 2.0**53 % 1 == 0).all(axis=1) & (top > 0) & (top < 1e-4)
+        if high == math.inf and quantised.any():
             raise ConvergenceError(
                 "the tail of service is computed as 1 - cdf, so it has no digits left"
             )
@@ -43,8 +43,8 @@ def mesh(sf: Function, low: float, high: float, mean: float) -> Floats:
         allowed = 1e-11 * np.maximum(1, np.log(top + NEGLIGIBLE_TAIL) / -30) ** 2
         smooth = (error <= allowed * top) | (error * share <= 1e-15 * top)
         gentle = (top <= _LARGEST_FALL * bottom) | (share <= 1e-14)
-        done = (smooth & gentle) | (grainy & (error <= 1e-15))
-        # Some laws underflow early, from 1e-290 or so straight to 0.
+        done = (smooth & gentle) | (quantised & (error <= 1e-15))
+        # Some distributions underflow early, from 1e-290 or so straight to 0.
         done |= (top < 1e-285) & (gentle | (share < 1e-3))
         accepted.append(right[done & (top >= NEGLIGIBLE_TAIL)])
         halve = ~done & (top >= NEGLIGIBLE_TAIL)

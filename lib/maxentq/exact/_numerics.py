@@ -1,4 +1,4 @@
-"""The accuracy and the limits that the exact laws share."""
+"""The accuracy and the limits that the exact distributions share."""
 
 import numpy as np
 
@@ -22,10 +22,10 @@ def in_blocks(function: Function, x: Floats) -> Floats:
 
 
 def stable_load(load: float) -> float:
-    """Return the load if a queue with unlimited room has a steady state at it."""
+    """Return the load if a queue with unlimited capacity has a steady state at it."""
     if load >= 1:
         raise UnstableQueueError(
-            f"the utilisation is {load:.12g}, and a queue with unlimited room needs it below 1"
+            f"the utilisation is {load:.12g}, and a queue with unlimited capacity needs it below 1"
         )
     if load < 1e-100:
         raise ValueError(f"arrival_rate gives a utilisation of {load:g}, below the limit of 1e-100")

@@ -1,4 +1,4 @@
-r"""The M/G/1 wait for any service law, from its renewal equation.
+r"""The M/G/1 wait for any service distribution, from its renewal equation.
 
 The Pollaczek-Khinchine transform says that the tail G(t) = P(W > t) and the density w satisfy
 
@@ -23,7 +23,7 @@ from maxentq.distributions._quadrature import gauss
 from maxentq.distributions.base import SMALLEST
 from maxentq.errors import ConvergenceError
 from maxentq.exact._numerics import ACCURACY, in_blocks
-from maxentq.exact._service import ServiceLaw
+from maxentq.exact._service_time import ServiceTime
 
 _NODES = 20
 _PANEL_TOLERANCE = 2e-11
@@ -36,28 +36,29 @@ _GROWING = threading.RLock()
 class Renewal:
     """The solution of both equations. Densities are held as w / lambda, which has no unit."""
 
-    def __init__(self, rate: float, law: ServiceLaw) -> None:
-        self.rate, self.law, self.load = rate, law, rate * law.mean
+    def __init__(self, rate: float, distribution: ServiceTime) -> None:
+        self.rate, self.distribution, self.load = rate, distribution, rate * distribution.mean
         if self.load > HEAVIEST_LOAD:
             raise ConvergenceError(
                 f"at a utilisation of {self.load:.12g}, rounding alone would spoil the accuracy of "
                 f"{ACCURACY:g}. The limit is 0.999, unless service is a number or a "
                 "Hyperexponential"
             )
-        # The service law's mesh stops at a tail of 1e-300, and a power law has mass left there.
-        self.floor = max(1e-20 * SMALLEST, 1e-290 * (law.edges[-1] / law.mean))
+        # The service distribution's mesh stops at a tail of 1e-300, and a power law has mass left
+        # there.
+        self.floor = max(1e-20 * SMALLEST, 1e-290 * (distribution.edges[-1] / distribution.mean))
         # Radau points: they include the right end, and damp errors on panels of any width.
         self._points = np.append(scipy.special.roots_jacobi(_NODES - 1, 1, 0)[0], 1.0)
         self._to_series = np.linalg.inv(chebyshev.chebvander(self._points, _NODES - 1))
         # The size of a Gauss rule that is exact for a panel's polynomial times the service's tail.
-        self._rule = (_NODES + law.degree + 1) // 2
+        self._rule = (_NODES + distribution.degree + 1) // 2
         self.edges = np.zeros(1)
         self._tail_at_edges = np.array([self.load])
         # Chebyshev series of G, of w, and of w's integral term, which is smoother than w.
         self._series = np.zeros((0, _NODES, 3))
-        self._step = min(law.mean, 64 * law.edges[1])
+        self._step = min(distribution.mean, 64 * distribution.edges[1])
         self._trials = 0
-        self._kinks = _sums_of(law.kinks)
+        self._kinks = _sums_of(distribution.kinks)
 
     def sf(self, t: Floats) -> Floats:
         """P(W > t) for t >= 0."""
@@ -66,7 +67,7 @@ class Renewal:
     def pdf(self, t: Floats) -> Floats:
         """The density of the continuous part, for t >= 0."""
         scaled = self._evaluate(t, 2)
-        first_term = (1 - self.load) * self.law.sf(t) * (t <= self.edges[-1])
+        first_term = (1 - self.load) * self.distribution.sf(t) * (t <= self.edges[-1])
         return np.asarray(self.rate * (scaled + first_term))
 
     def extend(self, *, time: float = math.inf, tail: float = 0.0) -> None:
@@ -103,7 +104,7 @@ class Renewal:
             right = float(ahead[0])
         series, end, error = self._solve(left, right)
         self._trials += 1
-        # Deep in the tail, the service law's own values are rounded more coarsely.
+        # Deep in the tail, the service distribution's own values are rounded more coarsely.
         error /= max(1, math.log(self._tail_at_edges[-1] / self.load) / -100) ** 2
         factor = 0.85 * (_PANEL_TOLERANCE / max(error, 1e-300)) ** (1 / (_NODES - 4))
         if error <= _PANEL_TOLERANCE:
@@ -113,7 +114,9 @@ class Renewal:
             # Near rounding level the error no longer says how much room is left.
             quiet = error < max(1e-13, 2e-15 / (1 - self.load))
             self._step = (right - left) * (2.0 if quiet else max(factor, 1.05))
-        elif self._trials > _MAX_TRIALS or right - left < 1e-13 * max(left, self.law.edges[1]):
+        elif self._trials > _MAX_TRIALS or right - left < 1e-13 * max(
+            left, self.distribution.edges[1]
+        ):
             raise ConvergenceError(
                 f"the exact waiting time cannot be followed beyond t = {left:.6g}, where its tail "
                 f"is {self._tail_at_edges[-1]:.3g}, to a relative {ACCURACY:g}: the error of a "
@@ -124,12 +127,12 @@ class Renewal:
 
     def _solve(self, left: float, right: float) -> tuple[Floats, float, float]:
         """Collocate on one panel. Returns its series, G at its right end, and its error."""
-        law, width = self.law, right - left
+        distribution, width = self.distribution, right - left
         offsets = width * (self._points + 1) / 2
         times = np.minimum(left + offsets, np.nextafter(right, 0))
-        first_term = (1 - self.load) * law.sf(times)
+        first_term = (1 - self.load) * distribution.sf(times)
         known = self._history(left, offsets)
-        known += np.stack([self.load * law.residual_sf(times), first_term], axis=1)
+        known += np.stack([self.load * distribution.residual_sf(times), first_term], axis=1)
         values = np.linalg.solve(np.eye(_NODES) - self._within(offsets, width), known)
         values = np.column_stack([values, values[:, 1] - first_term])
         series = self._to_series @ values
@@ -153,7 +156,7 @@ class Renewal:
 
     def _within(self, offsets: Floats, width: float) -> Floats:
         """The matrix that takes values at the nodes to their convolution over this panel."""
-        edges = self.law.edges
+        edges = self.distribution.edges
         # Lags too short to tell apart on this panel are lumped. Their mass is still exact.
         lumped = edges[np.searchsorted(edges, 1e-9 * width, side="right") - 1]
         cuts = np.minimum(edges[(edges >= lumped) & (edges < width)], offsets[:, None])
@@ -162,15 +165,15 @@ class Renewal:
         if lumped > 0:
             short = edges[edges <= lumped]
             lags, weights = gauss(short[:-1], short[1:])
-            weights = self.rate * weights * self.law.sf(lags)
+            weights = self.rate * weights * self.distribution.sf(lags)
             mass = weights.sum()
             total = mass * _basis(offsets - (weights * lags).sum() / mass, width)
         else:
             total = np.zeros((_NODES, _NODES))
-        share = self.law.sf(starts) * (ends - starts) / self.law.mean
+        share = self.distribution.sf(starts) * (ends - starts) / self.distribution.mean
         node, piece = np.nonzero(share > 1e-25)
         lags, weights = gauss(starts[node, piece], ends[node, piece], self._rule)
-        weights = self.rate * weights * self.law.sf(lags)
+        weights = self.rate * weights * self.distribution.sf(lags)
         np.add.at(total, node, _integrate_basis(weights, offsets[node, None] - lags, width))
         return np.asarray(total @ self._to_series)
 
@@ -183,7 +186,10 @@ class Renewal:
         # since either one alone loses the short distances at the other end.
         for newer in (False, True):
             own = left - self.edges if newer else self.edges
-            service = self.law.edges[self.law.edges <= left + offsets[-1]] - offsets[:, None]
+            service = (
+                self.distribution.edges[self.distribution.edges <= left + offsets[-1]]
+                - offsets[:, None]
+            )
             cuts = np.column_stack(
                 [np.tile(own, (_NODES, 1)), service if newer else left - service]
             )
@@ -196,7 +202,7 @@ class Renewal:
             else:
                 panel = np.searchsorted(own, starts, side="right") - 1
                 nearest = offsets[node] + left - ends
-            share = self.law.sf(nearest * (1 - 1e-15)) * self.rate * (ends - starts)
+            share = self.distribution.sf(nearest * (1 - 1e-15)) * self.rate * (ends - starts)
             keep = (
                 share * (self._tail_at_edges[panel] / self._tail_at_edges[-1]) > 1e-19 * self.load
             )
@@ -205,7 +211,9 @@ class Renewal:
             lags = offsets[node, None] + (at if newer else left - at)
             inside = own[panel, None] - at if newer else at - own[panel, None]
             widths = np.diff(self.edges)[panel, None]
-            moments = _integrate_basis(self.rate * weights * self.law.sf(lags), inside, widths)
+            moments = _integrate_basis(
+                self.rate * weights * self.distribution.sf(lags), inside, widths
+            )
             np.add.at(total, node, np.einsum("pj,pjc->pc", moments, self._series[panel, :, :2]))
         return total
 

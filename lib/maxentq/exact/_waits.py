@@ -1,4 +1,4 @@
-"""The law of a positive M/G/1 wait: for hyperexponential, constant and general service."""
+"""The distribution of a positive M/G/1 wait: for hyperexponential, constant and general service."""
 
 import math
 from abc import abstractmethod
@@ -13,10 +13,10 @@ from maxentq.distributions._quadrature import gauss
 from maxentq.distributions.base import SMALLEST, Values
 from maxentq.distributions.positive_wait import PositiveWait
 from maxentq.errors import ConvergenceError
-from maxentq.exact._chain import solve_chain
+from maxentq.exact._embedded_chain import solve_chain
 from maxentq.exact._numerics import in_blocks
 from maxentq.exact._renewal import Renewal
-from maxentq.exact._service import ServiceLaw
+from maxentq.exact._service_time import ServiceTime
 
 # A form is continued if it gives the last two fifths of the known log tail to within this.
 _SETTLED = 0.01
@@ -59,9 +59,9 @@ def hyperexponential_wait(rate: float, chances: Floats, speeds: Floats) -> tuple
 class _SmoothWait(PositiveWait):
     """A positive wait whose density is known to full accuracy."""
 
-    def __init__(self, rate: float, law: ServiceLaw) -> None:
-        super().__init__(law, rate * law.mean, 1 - rate * law.mean)
-        self._rate, self._law = rate, law
+    def __init__(self, rate: float, distribution: ServiceTime) -> None:
+        super().__init__(distribution, rate * distribution.mean, 1 - rate * distribution.mean)
+        self._rate, self._law = rate, distribution
 
     @abstractmethod
     def _panels(self) -> Floats:
@@ -97,9 +97,9 @@ class _SmoothWait(PositiveWait):
 class GeneralWait(_SmoothWait):
     """The solution of the renewal equation."""
 
-    def __init__(self, rate: float, law: ServiceLaw) -> None:
-        super().__init__(rate, law)
-        self._solution = Renewal(rate, law)
+    def __init__(self, rate: float, distribution: ServiceTime) -> None:
+        super().__init__(rate, distribution)
+        self._solution = Renewal(rate, distribution)
 
     def _pdf(self, x: Floats) -> Values:
         return self._solution.pdf(x) / self._load
@@ -148,9 +148,9 @@ class ConstantServiceWait(_SmoothWait):
     _FAR = 128
     _ARRIVALS = np.arange(80)
 
-    def __init__(self, rate: float, law: ServiceLaw) -> None:
-        super().__init__(rate, law)
-        self._mass, self._tail = solve_chain(rate, law, self._FAR + 2)
+    def __init__(self, rate: float, distribution: ServiceTime) -> None:
+        super().__init__(rate, distribution)
+        self._mass, self._tail = solve_chain(rate, distribution, self._FAR + 2)
         self._mass[:2] = 0, self._mass[:2].sum()
         self._tail[0] = 1
         self._decay = _constant_service_decay(self._load)

@@ -1,4 +1,4 @@
-"""The Borel law: the number served in a busy period of the M/D/1 queue."""
+"""The Borel distribution: the number served in a busy period of the M/D/1 queue."""
 
 import math
 
@@ -49,7 +49,8 @@ class Borel(GeometricMixture):
         )
         # Near load 1 the tail is too long to add up. But k^(k-1) e^-k / k! is the integral of
         # theta phi' exp(-k phi) / pi over (0, pi), along the path of steepest descent of Cauchy's
-        # formula, so the law is a mixture of geometric ones. The trapezium rule is in logit theta.
+        # formula, so the distribution is a mixture of geometric ones. The trapezium rule is in
+        # logit theta.
         logit = np.arange(math.log(min(self._slowest, 1)) / 2 - 18, 30, 0.1)
         theta, rest = math.pi * scipy.special.expit(logit), math.pi * scipy.special.expit(-logit)
         phi, slope = _descent(theta, rest)

@@ -76,7 +76,7 @@ class GEGEc:
         self.blocking_probability = min(float(self._masses @ lost) * (batch_rate / offered), 1.0)
 
     def _batch(self) -> tuple[Floats, Floats]:
-        """For a batch that finds n present: the law of the state it leaves, and its mean loss."""
+        """For a batch that finds n present: the chance of each next state, and its mean loss."""
         last, more = _positive_and_zero(self.arrival_scv)
         ends, lost = np.eye(self.capacity + 1), np.zeros(self.capacity + 1)
         lost[-1] = 1 / last

@@ -1,20 +1,20 @@
-"""Mixtures of exponential and of geometric laws, in which the closed-form results are written."""
+"""Mixtures of exponential and of geometric distributions, which hold the closed-form results."""
 
 import math
 from typing import Self
 
 import numpy as np
-import scipy
 from numpy.typing import ArrayLike
 
 from maxentq._arguments import Floats, real, vector
+from maxentq._numerics import log_sum
 from maxentq.distributions._quadrature import entropy_of_counts, gauss
 from maxentq.distributions.base import Continuous, Discrete, Values
 from maxentq.exact._numerics import in_blocks
 
 
 class ExponentialMixture(Continuous):
-    """The law with tail ``sum(weights * exp(-rates * x))``. The weights add up to 1."""
+    """The distribution with tail ``sum(weights * exp(-rates * x))``. The weights add up to 1."""
 
     def __init__(self, weights: Floats, rates: Floats) -> None:
         self._weights, self._rates = weights, rates
@@ -24,7 +24,7 @@ class ExponentialMixture(Continuous):
 
     def _logpdf(self, x: Floats) -> Values:
         heights = np.log(self._weights) + np.log(self._rates)
-        return in_blocks(lambda x: _log_sum(heights - np.outer(x, self._rates)), x)
+        return in_blocks(lambda x: log_sum(heights - np.outer(x, self._rates)), x)
 
     def _cdf(self, x: Floats) -> Values:
         return in_blocks(lambda x: -np.expm1(-np.outer(x, self._rates)) @ self._weights, x)
@@ -52,7 +52,7 @@ class ExponentialMixture(Continuous):
 
 
 class Hyperexponential(ExponentialMixture):
-    r"""An exponential time whose rate is drawn at random: a service law with a closed-form queue.
+    r"""An exponential time whose rate is drawn at random: its queue has a closed form.
 
     The density is :math:`\sum_i a_i \mu_i e^{-\mu_i x}`.
 
@@ -65,7 +65,7 @@ class Hyperexponential(ExponentialMixture):
 
     Examples
     --------
-    The service law of Shore (1979), eq. 16:
+    The service distribution of Shore (1979), eq. 16:
 
     >>> from maxentq.exact import Hyperexponential
     >>> service = Hyperexponential([1 / 4, 3 / 4], [1, 2])
@@ -89,7 +89,7 @@ class Hyperexponential(ExponentialMixture):
 
     @classmethod
     def balanced(cls, mean: float, scv: float) -> Self:
-        """Return the two-phase law whose phases contribute equally to the mean.
+        """Return the two-phase distribution whose phases contribute equally to the mean.
 
         Parameters
         ----------
@@ -124,7 +124,7 @@ class Hyperexponential(ExponentialMixture):
 
 
 class GeometricMixture(Discrete):
-    """The law on the integers with ``P(X >= low + n) = sum(weights * exp(-decays n))``."""
+    """The distribution on the integers with ``P(X >= low + n) = sum(weights * exp(-decays n))``."""
 
     def __init__(self, weights: Floats, decays: Floats, low: int = 0) -> None:
         self._weights, self._decays, self._low = weights, decays, low
@@ -134,7 +134,7 @@ class GeometricMixture(Discrete):
 
     def _logpmf(self, k: Floats) -> Values:
         heights = np.log(self._weights) + np.log(-np.expm1(-self._decays))
-        return in_blocks(lambda n: _log_sum(heights - np.outer(n, self._decays)), k - self._low)
+        return in_blocks(lambda n: log_sum(heights - np.outer(n, self._decays)), k - self._low)
 
     def _cdf(self, x: Floats) -> Values:
         steps = x - self._low + 1
@@ -164,7 +164,3 @@ class GeometricMixture(Discrete):
 
     def entropy(self) -> float:
         return entropy_of_counts(self._logpmf, self._low, 2048)
-
-
-def _log_sum(log_terms: Floats) -> Floats:
-    return np.asarray(scipy.special.logsumexp(log_terms, axis=1))

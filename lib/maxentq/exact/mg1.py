@@ -1,4 +1,4 @@
-"""The queue length and the wait of the M/G/1 queue, for any service law."""
+"""The queue length and the wait of the M/G/1 queue, for any service distribution."""
 
 from functools import cached_property
 
@@ -7,18 +7,18 @@ import numpy as np
 from maxentq._arguments import MAX_CONSTRAINTS, Floats, integer, real
 from maxentq.distributions import Continuous, Discrete, Distribution, WithAtom
 from maxentq.distributions.lattice_wait import LatticeWait
-from maxentq.exact._chain import QueueLength
-from maxentq.exact._measured import MeasuredLaw
+from maxentq.exact._embedded_chain import QueueLength
+from maxentq.exact._measured_service import MeasuredService
 from maxentq.exact._numerics import stable_load
-from maxentq.exact._reading import service_law
 from maxentq.exact._renewal import HEAVIEST_LOAD
-from maxentq.exact._service import ServiceLaw
+from maxentq.exact._service_argument import service_time
+from maxentq.exact._service_time import ServiceTime
 from maxentq.exact._waits import ConstantServiceWait, GeneralWait, hyperexponential_wait
 from maxentq.exact.hyperexponential import ExponentialMixture, GeometricMixture, Hyperexponential
 
 
 class MG1:
-    r"""The M/G/1 queue, solved from the whole law of its service time.
+    r"""The M/G/1 queue, solved from the whole distribution of its service time.
 
     The queue length comes from the Markov chain embedded at departures. The wait solves
 
@@ -31,7 +31,7 @@ class MG1:
     ``pmf``, ``pdf`` and ``sf`` have a relative error below :math:`10^{-8}` wherever they exceed
     :math:`10^{-250}`, and below that may be 0. ``cdf`` has an absolute error below
     :math:`10^{-8}`. Heavy tails, kinks and atoms are allowed, and a moment that does not exist is
-    infinite. The results can be no better than the service law's own ``sf``. Below
+    infinite. The results can be no better than the service distribution's own ``sf``. Below
     :math:`10^{-250}`, ``logsf``, ``logpdf`` and ``logpmf`` continue the form that the tail has
     settled into, or raise.
 
@@ -40,8 +40,8 @@ class MG1:
     :math:`10^5` values. The moments are still exact. For a histogram, ``sf`` and the percentiles
     are typically good to :math:`10^{-8}`, and ``pdf`` to :math:`10^{-6}`. Right beside a rare and
     very long service time, or a very narrow bin, a percentile can be out by :math:`10^{-4}`, ``sf``
-    by 1% and ``pdf`` by more. The sample is taken as the whole law, so it says nothing of requests
-    that are too rare to be in it.
+    by 1% and ``pdf`` by more. The sample is taken as the whole distribution, so it says nothing of
+    requests that are too rare to be in it.
 
     Parameters
     ----------
@@ -62,9 +62,9 @@ class MG1:
     UnstableQueueError
         If the load is 1 or more.
     ConvergenceError
-        If the accuracy cannot be met, as for the wait under a general service law at a load above
-        0.999. The tail is solved only as far as it is asked for, so a method of the returned
-        distribution may be the one to raise this.
+        If the accuracy cannot be met, as for the wait under a general service distribution at a
+        load above 0.999. The tail is solved only as far as it is asked for, so a method of the
+        returned distribution may be the one to raise this.
 
     Examples
     --------
@@ -84,7 +84,7 @@ class MG1:
 
     def __init__(self, arrival_rate: float, service: object) -> None:
         self._rate = real("arrival_rate", arrival_rate, above=0)
-        self._service = service if isinstance(service, Hyperexponential) else service_law(service)
+        self._service = service if isinstance(service, Hyperexponential) else service_time(service)
         mean = self._service.mean
         self.load = stable_load(self._rate * (mean() if callable(mean) else mean))
 
@@ -95,7 +95,7 @@ class MG1:
             positive = ExponentialMixture(*self._phases(self._service))
         elif self._service.is_constant:
             positive = ConstantServiceWait(self._rate, self._service)
-        elif isinstance(self._service, MeasuredLaw) and (
+        elif isinstance(self._service, MeasuredService) and (
             self._service.is_rough or self.load > HEAVIEST_LOAD
         ):
             positive = LatticeWait(self._service, self.load, 1 - self.load)
@@ -108,11 +108,11 @@ class MG1:
         return weights / weights.sum(), decays
 
     def waiting_time(self) -> Continuous:
-        r"""Return the law of the wait before service, which has an atom :math:`1 - \rho` at 0."""
+        r"""Return the distribution of the wait, which has an atom :math:`1 - \rho` at 0."""
         return self._wait
 
     def queue_length(self) -> Discrete:
-        """Return the law of the number in the system, which counts the one in service."""
+        """Return the distribution of the number in the system, which counts the one in service."""
         if isinstance(self._service, Hyperexponential):
             # N > n when n arrive during one wait, which turns each exponential into a geometric.
             weights, decays = self._phases(self._service)
@@ -123,17 +123,17 @@ class MG1:
     def moments(self, quantity: str, order: int) -> Floats:
         """Return the first raw moments of "service_time", "waiting_time" or "queue_length"."""
         orders = range(1, integer("order", order, at_least=1, at_most=MAX_CONSTRAINTS) + 1)
-        law: Distribution | ServiceLaw
+        distribution: Distribution | ServiceTime
         if quantity == "service_time":
-            law = self._service
+            distribution = self._service
         elif quantity in ("waiting_time", "queue_length"):
-            law = getattr(self, quantity)()
+            distribution = getattr(self, quantity)()
         else:
             raise ValueError(
                 "quantity must be 'service_time', 'waiting_time' or 'queue_length', "
                 f"got {quantity!r}"
             )
-        return np.array([law.moment(k) for k in orders])
+        return np.array([distribution.moment(k) for k in orders])
 
     @property
     def service_moments(self) -> "_ServiceMoments":

@@ -5,7 +5,7 @@ import numpy as np
 from maxentq._arguments import integer, real
 from maxentq.distributions import Continuous, Discrete, Tabulated
 from maxentq.distributions.finite_wait import FiniteQueue, departure_weights
-from maxentq.exact._reading import service_law
+from maxentq.exact._service_argument import service_time
 
 MAX_CAPACITY = 10_000
 
@@ -48,18 +48,20 @@ class MG1K:
     def __init__(self, arrival_rate: float, service: object, capacity: int) -> None:
         self.arrival_rate = real("arrival_rate", arrival_rate, above=0)
         self.capacity = size = integer("capacity", capacity, at_least=1, at_most=MAX_CAPACITY)
-        law = service_law(service)
-        self._mean_service = law.mean
+        distribution = service_time(service)
+        self._mean_service = distribution.mean
         self.load = real(
             "arrival_rate times the mean of service",
-            self.arrival_rate * law.mean,
+            self.arrival_rate * distribution.mean,
             at_least=1e-100,
             at_most=1e12,
         )
-        arrivals = law.arrivals(self.arrival_rate, size)
+        arrivals = distribution.arrivals(self.arrival_rate, size)
 
         left = departure_weights(arrivals.none, arrivals.more_than)
-        self._times = FiniteQueue(self.arrival_rate, law.mean, law.sf, law.edges, left)
+        self._times = FiniteQueue(
+            self.arrival_rate, distribution.mean, distribution.sf, distribution.edges, left
+        )
         lost = left[0] * arrivals.excess[-1] + left[1:] @ arrivals.excess[:0:-1]
         with np.errstate(divide="ignore"):
             self._law = Tabulated(np.log(np.append(left, lost)))

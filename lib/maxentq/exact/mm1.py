@@ -1,4 +1,4 @@
-"""The five laws of the M/M/1 queue."""
+"""The five distributions of the M/M/1 queue."""
 
 import math
 
@@ -52,26 +52,26 @@ class MM1:
         self._idle = (self._service - self._arrival) / self._service
 
     def queue_length(self) -> Discrete:
-        r"""Return the law of the number in the system, :math:`(1 - \rho) \rho^n`."""
+        r"""Return the distribution of the number in the system, :math:`(1 - \rho) \rho^n`."""
         return Geometric(math.log(self.load) if self.load < 0.5 else math.log1p(-self._idle))
 
     def waiting_time(self) -> Continuous:
-        r"""Return the law of the wait, with tail :math:`\rho e^{-(\mu - \lambda) t}`."""
+        r"""Return the distribution of the wait, with tail :math:`\rho e^{-(\mu - \lambda) t}`."""
         return WithAtom(self._idle, self.residence_time(), busy=self.load)
 
     def residence_time(self) -> Continuous:
-        r"""Return the law of the time in the system, with tail :math:`e^{-(\mu - \lambda) t}`."""
+        r"""Return the sojourn time, whose tail is :math:`e^{-(\mu - \lambda) t}`."""
         return Gamma(1, 1 / (self._service - self._arrival))
 
     def busy_period(self) -> Continuous:
-        r"""Return the law of the length of a busy period (Shore's eq. 35).
+        r"""Return the distribution of the length of a busy period (Shore's eq. 35).
 
         Its density is :math:`e^{-(\lambda + \mu) t} I_1(2 t \sqrt{\lambda \mu}) / (t \sqrt\rho)`.
         """
         return _BusyPeriod(self._service, self.load, self._idle)
 
     def number_served(self) -> Discrete:
-        r"""Return the law of the number served in a busy period (Shore's eq. 28).
+        r"""Return the distribution of the number served in a busy period (Shore's eq. 28).
 
         It is :math:`\frac1k \binom{2k - 2}{k - 1} \rho^{k - 1} (1 + \rho)^{1 - 2k}`.
         """
@@ -84,15 +84,15 @@ class MM1:
 def _logistic_rule(scale: float) -> tuple[Floats, Floats]:
     """Points v in (0, 1), and 1 - v, equally spaced in their logit and reaching below ``scale``.
 
-    The tails of both busy-period laws are integrals over (0, 1) that vanish at the ends like
-    powers. After this substitution the trapezium rule gives them to rounding error.
+    The tails of both busy-period distributions are integrals over (0, 1) that vanish at the ends
+    like powers. After this substitution the trapezium rule gives them to rounding error.
     """
     logit = np.arange(math.log(min(scale, 1)) - 32, 72, 0.25)
     return scipy.special.expit(logit), scipy.special.expit(-logit)
 
 
 class _BusyPeriod(ExponentialMixture):
-    """Poisson's integral for I1 makes the law a mixture of exponentials, which gives its tail."""
+    """Poisson's integral for I1 makes it a mixture of exponentials, which gives its tail."""
 
     def __init__(self, service_rate: float, load: float, idle: float) -> None:
         root = math.sqrt(load)
@@ -112,7 +112,7 @@ class _BusyPeriod(ExponentialMixture):
 
 
 class _NumberServed(GeometricMixture):
-    """The Catalan numbers are the moments of a density, so the law is a mixture of geometrics."""
+    """The Catalan numbers are the moments of a density, so this is a mixture of geometrics."""
 
     def __init__(self, load: float, idle: float) -> None:
         gap = (idle / (1 + load)) ** 2

@@ -65,8 +65,8 @@ def test_the_variance_bounds_are_those_of_a_linear_programme(ends, sign):
     rows = [states**0, states, *(states == (name == "p_full") * 7 for name in ends)]
     best = optimize.linprog(sign * (states - mean) ** 2, A_eq=rows, b_eq=[1, mean, *ends.values()])
     bound = sign * best.fun
-    law = mq.queue_length(mean, variance=bound, capacity=7, **ends)
-    assert_allclose(law.pmf(states), best.x, atol=1e-9)
+    distribution = mq.queue_length(mean, variance=bound, capacity=7, **ends)
+    assert_allclose(distribution.pmf(states), best.x, atol=1e-9)
     near = mq.queue_length(mean, variance=bound * (1 + sign * 1e-7), capacity=7, **ends)
     assert_allclose(near.pmf(states), best.x, atol=1e-5)
     with pytest.raises(mq.InfeasibleError):
@@ -113,22 +113,30 @@ def test_malformed_arguments_are_named(arguments, error, message):
 )
 def test_what_people_pass(convert):
     arguments = {"mean": 2.5, "p_empty": 0.25, "p_full": 0.125, "variance": 4.5, "capacity": 6.0}
-    law = mq.queue_length(**{name: convert(value) for name, value in arguments.items()})
-    assert_allclose(law.sf(2), mq.queue_length(**arguments).sf(2), rtol=1e-12)
+    distribution = mq.queue_length(**{name: convert(value) for name, value in arguments.items()})
+    assert_allclose(distribution.sf(2), mq.queue_length(**arguments).sf(2), rtol=1e-12)
 
 
 def test_the_callers_arrays_are_left_alone():
     means, idle, capacities = np.array([1.0, 2.0]), np.array([0.5, 0.25]), np.array([4, 5])
-    laws = mq.queue_length(means, p_empty=idle, capacity=capacities)
+    distributions = mq.queue_length(means, p_empty=idle, capacity=capacities)
     assert (means.tolist(), idle.tolist(), capacities.tolist()) == ([1, 2], [0.5, 0.25], [4, 5])
     means[:], idle[:], capacities[:] = 0, 0, 0
-    assert_allclose([laws.mean(), laws.pmf(0), laws.support()[1]], [[1, 2], [0.5, 0.25], [4, 5]])
+    assert_allclose(
+        [distributions.mean(), distributions.pmf(0), distributions.support()[1]],
+        [[1, 2], [0.5, 0.25], [4, 5]],
+    )
 
 
 @pytest.mark.parametrize("more", [{}, {"p_empty": 0.5}, {"variance": 1, "capacity": 4}])
 def test_no_problems_at_all(more):
-    laws = mq.queue_length([], **more)
-    assert laws.pmf(1).shape == laws.mean().shape == laws.residual.shape == (0,)
+    distributions = mq.queue_length([], **more)
+    assert (
+        distributions.pmf(1).shape
+        == distributions.mean().shape
+        == distributions.residual.shape
+        == (0,)
+    )
 
 
 def test_repr():

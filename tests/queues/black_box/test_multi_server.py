@@ -30,10 +30,12 @@ def markovian(rho, servers, top):
 )
 def test_exact_for_markovian_queues(rho, servers, capacity):
     n, p = markovian(rho, servers, capacity or servers + 5000)
-    law = estimate(p @ n, busy=p @ np.minimum(n, servers), servers=servers, capacity=capacity)
-    assert_allclose(law.pmf(n), p, rtol=1e-8, atol=1e-18)
+    distribution = estimate(
+        p @ n, busy=p @ np.minimum(n, servers), servers=servers, capacity=capacity
+    )
+    assert_allclose(distribution.pmf(n), p, rtol=1e-8, atol=1e-18)
     if capacity != servers:
-        assert_allclose(law.multipliers, [-math.log(rho), 0], atol=1e-9)
+        assert_allclose(distribution.multipliers, [-math.log(rho), 0], atol=1e-9)
 
 
 @settings(max_examples=15)
@@ -53,15 +55,15 @@ def test_agrees_with_the_general_solver(servers, utilisation, fullness, erlang):
         constraints=[mq.Expectation(lambda n: np.minimum(n, servers), equals=busy)],
         prior=prior if erlang else None,
     )
-    law = estimate(mean, busy=busy, servers=servers, capacity=top, erlang_prior=erlang)
-    assert_allclose(law.pmf(range(top + 1)), general.pmf(range(top + 1)), rtol=1e-6)
-    assert_allclose(law.multipliers, general.multipliers, atol=1e-6)
+    distribution = estimate(mean, busy=busy, servers=servers, capacity=top, erlang_prior=erlang)
+    assert_allclose(distribution.pmf(range(top + 1)), general.pmf(range(top + 1)), rtol=1e-6)
+    assert_allclose(distribution.multipliers, general.multipliers, atol=1e-6)
 
 
 @pytest.mark.parametrize(("mean", "busy"), [(3, 0.6), (2e-9, 1e-9), (1e9, 1 - 1e-9), (1e9, 1e-3)])
-def test_one_server_is_a_geometric_law_with_its_own_zero(mean, busy):
-    law = estimate(mean, busy=busy, servers=1)
-    assert_allclose(law.pmf([0, 1]), [1 - busy, busy**2 / mean], rtol=1e-9)
+def test_one_server_is_a_geometric_distribution_with_its_own_zero(mean, busy):
+    distribution = estimate(mean, busy=busy, servers=1)
+    assert_allclose(distribution.pmf([0, 1]), [1 - busy, busy**2 / mean], rtol=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -78,13 +80,13 @@ def test_one_server_is_a_geometric_law_with_its_own_zero(mean, busy):
     ],
 )
 def test_edges_of_the_feasible_region(mean, busy, capacity, masses):
-    law = estimate(mean, busy=busy, servers=2, capacity=capacity)
-    assert_allclose(law.pmf(range(5)), masses, atol=1e-10)
+    distribution = estimate(mean, busy=busy, servers=2, capacity=capacity)
+    assert_allclose(distribution.pmf(range(5)), masses, atol=1e-10)
 
 
 def test_so_many_servers_that_nobody_waits():
-    law = estimate(10 + 1e-12, busy=10, servers=1000)
-    assert (law.pmf(0), law.var()) == pytest.approx((math.exp(-10), 10))
+    distribution = estimate(10 + 1e-12, busy=10, servers=1000)
+    assert (distribution.pmf(0), distribution.var()) == pytest.approx((math.exp(-10), 10))
 
 
 @pytest.mark.parametrize(

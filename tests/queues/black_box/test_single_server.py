@@ -41,15 +41,15 @@ def test_reference_values():
 @pytest.mark.parametrize("names", FORMS)
 @settings(max_examples=15)
 @given(capacity=st.integers(4, 60), betas=st.lists(st.floats(-4, 4), min_size=4, max_size=4))
-def test_a_law_of_the_maximum_entropy_form_is_recovered(names, capacity, betas):
+def test_a_distribution_of_the_maximum_entropy_form_is_recovered(names, capacity, betas):
     states = np.arange(capacity + 1)
     rows = features(names, states)
     multipliers = betas[: len(rows)] / rows.max(axis=1)
     masses = special.softmax(-multipliers @ rows)
-    law = mq.queue_length(**averages(names, masses), capacity=capacity)
-    assert_allclose(law.pmf(states), masses, rtol=1e-7)
-    assert_allclose(law.multipliers, multipliers, atol=1e-6)
-    assert law.residual <= 1e-9
+    distribution = mq.queue_length(**averages(names, masses), capacity=capacity)
+    assert_allclose(distribution.pmf(states), masses, rtol=1e-7)
+    assert_allclose(distribution.multipliers, multipliers, atol=1e-6)
+    assert distribution.residual <= 1e-9
 
 
 @pytest.mark.parametrize("names", [names for names in FORMS if "p_full" not in names])
@@ -57,11 +57,11 @@ def test_with_unlimited_room_too(names):
     states = np.arange(2000)
     multipliers = [0.2, *({"variance": 0.01, "p_empty": -0.7}[name] for name in names)]
     masses = special.softmax(-(multipliers @ features(names, states)))
-    law = mq.queue_length(**averages(names, masses))
-    assert law.support() == (0, math.inf)
-    assert_allclose(law.pmf(states[:100]), masses[:100], rtol=1e-7)
-    assert law.sf(100) == pytest.approx(masses[101:].sum(), rel=1e-6, abs=0)
-    assert_allclose(law.multipliers, multipliers, rtol=1e-7)
+    distribution = mq.queue_length(**averages(names, masses))
+    assert distribution.support() == (0, math.inf)
+    assert_allclose(distribution.pmf(states[:100]), masses[:100], rtol=1e-7)
+    assert distribution.sf(100) == pytest.approx(masses[101:].sum(), rel=1e-6, abs=0)
+    assert_allclose(distribution.multipliers, multipliers, rtol=1e-7)
 
 
 @pytest.mark.parametrize("names", FORMS)
@@ -75,11 +75,11 @@ def test_the_general_solver_agrees(names, seed):
         [masses @ states**k for k in range(1, 2 + ("variance" in names))],
         constraints=[mq.Expectation(lambda n, e=e: n == e, equals=masses[e]) for e in ends],
     )
-    law = mq.queue_length(**averages(names, masses), capacity=8)
-    assert_allclose(law.pmf(states), general.pmf(states), rtol=1e-8)
-    assert_allclose(law.multipliers, general.multipliers, atol=1e-7)
-    assert law.entropy() == pytest.approx(general.entropy(), rel=1e-9)
-    assert law.entropy() > special.entr(masses).sum()
+    distribution = mq.queue_length(**averages(names, masses), capacity=8)
+    assert_allclose(distribution.pmf(states), general.pmf(states), rtol=1e-8)
+    assert_allclose(distribution.multipliers, general.multipliers, atol=1e-7)
+    assert distribution.entropy() == pytest.approx(general.entropy(), rel=1e-9)
+    assert distribution.entropy() > special.entr(masses).sum()
 
 
 @pytest.mark.parametrize("log_ratio", [0, 1e-15, -1e-12, 1e-9, -1e-6, 1e-3, -0.02, 5, -20])
@@ -91,17 +91,17 @@ def test_at_and_beside_ratio_one(log_ratio, idle):
             weights[0] = sum(weights[1:]) / 3
         masses = [weight / sum(weights) for weight in weights]
         mean = float(sum(n * mass for n, mass in enumerate(masses)))
-    law = mq.queue_length(mean, p_empty=idle, capacity=11)
+    distribution = mq.queue_length(mean, p_empty=idle, capacity=11)
     # Far from ratio 1, the rounding of the mean itself is magnified in the smallest masses.
     rtol = 1e-13 if abs(log_ratio) < 1 else 1e-5
-    assert_allclose(law.pmf(range(12)), np.array(masses, dtype=float), rtol=rtol)
+    assert_allclose(distribution.pmf(range(12)), np.array(masses, dtype=float), rtol=rtol)
 
 
 @pytest.mark.parametrize("mean", [1e-200, 1e-9, 1.0, 1e9, 1e200])
 def test_any_size_of_mean(mean):
-    law = mq.queue_length(mean)
-    assert law.pmf(0) == pytest.approx(1 / (1 + mean), rel=1e-12, abs=0)
-    assert law.sf(0) == pytest.approx(mean / (1 + mean), rel=1e-12, abs=0)
+    distribution = mq.queue_length(mean)
+    assert distribution.pmf(0) == pytest.approx(1 / (1 + mean), rel=1e-12, abs=0)
+    assert distribution.sf(0) == pytest.approx(mean / (1 + mean), rel=1e-12, abs=0)
 
 
 def test_a_huge_capacity_costs_nothing():
@@ -113,24 +113,26 @@ def test_a_huge_capacity_costs_nothing():
 @pytest.mark.parametrize("load", [2**-10, 0.3, 1 - 1e-9])
 def test_it_is_exact_for_mm1(load):
     states = np.arange(4)
-    law = mq.queue_length(load / (1 - load), p_empty=1 - load)
-    assert_allclose(law.pmf(states), (1 - load) * load**states, rtol=1e-9)
+    distribution = mq.queue_length(load / (1 - load), p_empty=1 - load)
+    assert_allclose(distribution.pmf(states), (1 - load) * load**states, rtol=1e-9)
 
 
 @pytest.mark.parametrize("centre", [40, 10**4, 10**9])
-def test_a_narrow_law_far_from_zero(centre):
+def test_a_narrow_distribution_far_from_zero(centre):
     steps = np.arange(-30, 31)
     masses = special.softmax(-((steps - 0.25) ** 2) / 5)
-    law = mq.queue_length(centre + 0.25, variance=masses @ (steps - 0.25) ** 2)
-    assert_allclose(law.pmf(centre + steps), masses, rtol=1e-6)
-    assert law.moment(3) == pytest.approx(masses @ (float(centre) + steps) ** 3, rel=1e-12)
-    assert_allclose(law.multipliers, [-2 * (centre + 0.25) / 5, 1 / 5], rtol=1e-8)
-    assert law.support() == (0, math.inf)
+    distribution = mq.queue_length(centre + 0.25, variance=masses @ (steps - 0.25) ** 2)
+    assert_allclose(distribution.pmf(centre + steps), masses, rtol=1e-6)
+    assert distribution.moment(3) == pytest.approx(masses @ (float(centre) + steps) ** 3, rel=1e-12)
+    assert_allclose(distribution.multipliers, [-2 * (centre + 0.25) / 5, 1 / 5], rtol=1e-8)
+    assert distribution.support() == (0, math.inf)
 
 
-def test_high_moments_of_a_narrow_law_with_mass_at_the_far_end():
-    law, states = mq.queue_length(999, variance=900, capacity=1000), np.arange(1001.0)
-    assert law.moment(60) == pytest.approx(law.pmf(states) @ states**60, rel=1e-11)
+def test_high_moments_of_a_narrow_distribution_with_mass_at_the_far_end():
+    distribution, states = mq.queue_length(999, variance=900, capacity=1000), np.arange(1001.0)
+    assert distribution.moment(60) == pytest.approx(
+        distribution.pmf(states) @ states**60, rel=1e-11
+    )
     assert mq.queue_length(1e9, variance=4).moment(60) == math.inf
 
 
@@ -163,13 +165,15 @@ EDGES = [
 
 @pytest.mark.parametrize(("arguments", "masses", "multipliers"), EDGES)
 def test_edges_of_the_possible(arguments, masses, multipliers):
-    law = mq.queue_length(**arguments)
-    assert_allclose(law.pmf(list(masses)), list(masses.values()), rtol=1e-12)
-    assert law.entropy() == pytest.approx(special.entr(list(masses.values())).sum(), abs=1e-12)
-    assert law.support() == (0, arguments.get("capacity", INF))
-    assert not np.isnan(law.multipliers).any()
+    distribution = mq.queue_length(**arguments)
+    assert_allclose(distribution.pmf(list(masses)), list(masses.values()), rtol=1e-12)
+    assert distribution.entropy() == pytest.approx(
+        special.entr(list(masses.values())).sum(), abs=1e-12
+    )
+    assert distribution.support() == (0, arguments.get("capacity", INF))
+    assert not np.isnan(distribution.multipliers).any()
     if multipliers:
-        assert_allclose(law.multipliers, multipliers, atol=1e-12)
+        assert_allclose(distribution.multipliers, multipliers, atol=1e-12)
 
 
 @pytest.mark.parametrize("names", FORMS)
@@ -183,18 +187,18 @@ def test_every_real_queue_has_an_estimate(names):
         masses[used] = random.dirichlet(np.ones(used.size))
         masses /= masses.sum()
         arguments = averages(names, masses)
-        law = mq.queue_length(**arguments, capacity=capacity)
-        reached = averages(names, law.pmf(range(capacity + 1)))
+        distribution = mq.queue_length(**arguments, capacity=capacity)
+        reached = averages(names, distribution.pmf(range(capacity + 1)))
         assert reached == pytest.approx(arguments, rel=1e-9, abs=1e-15)
-        assert law.entropy() >= special.entr(masses).sum() - 1e-9
-        assert not np.isnan(law.multipliers).any()
+        assert distribution.entropy() >= special.entr(masses).sum() - 1e-9
+        assert not np.isnan(distribution.multipliers).any()
 
 
 @pytest.mark.parametrize("mean", [1e-12, 0.1, 2, 1e6])
 def test_the_geometric_variance_is_the_edge_of_existence(mean):
-    law = mq.queue_length(mean, variance=mean * (mean + 1))
-    assert law.sf(3) == pytest.approx((mean / (1 + mean)) ** 4, rel=1e-9, abs=0)
-    assert law.multipliers[1] == 0
+    distribution = mq.queue_length(mean, variance=mean * (mean + 1))
+    assert distribution.sf(3) == pytest.approx((mean / (1 + mean)) ** 4, rel=1e-9, abs=0)
+    assert distribution.multipliers[1] == 0
     with pytest.raises(mq.NoMaximumError):
         mq.queue_length(mean, variance=mean * (mean + 1) * (1 + 1e-8))
 
@@ -209,24 +213,26 @@ def test_arrays_give_what_scalars_give(names):
         "p_full": [0.05, 0.02, 0.0],
     }
     given = {name: given[name] for name in ("mean", "capacity", *names)}
-    laws = mq.queue_length(**given)
-    assert laws.multipliers.shape == (1 + len(names), 2, 3)
-    assert laws.rvs((4, 2, 3), random_state=0).shape == (4, 2, 3)
+    distributions = mq.queue_length(**given)
+    assert distributions.multipliers.shape == (1 + len(names), 2, 3)
+    assert distributions.rvs((4, 2, 3), random_state=0).shape == (4, 2, 3)
     states, levels = np.arange(-1, 11), np.array([0, 0.31, 0.99, 1])
     calls = [(name, states) for name in ("pmf", "cdf", "sf")] + [("ppf", levels), ("isf", levels)]
-    tables = [getattr(laws, name)(points[:, None, None]) for name, points in calls]
+    tables = [getattr(distributions, name)(points[:, None, None]) for name, points in calls]
     for i, j in np.ndindex(2, 3):
-        law = mq.queue_length(**{k: np.broadcast_to(v, (2, 3))[i, j] for k, v in given.items()})
+        distribution = mq.queue_length(
+            **{k: np.broadcast_to(v, (2, 3))[i, j] for k, v in given.items()}
+        )
         for (name, points), table in zip(calls, tables, strict=True):
-            assert_allclose(table[:, i, j], getattr(law, name)(points), rtol=1e-10)
-        assert_allclose(laws.multipliers[:, i, j], law.multipliers, atol=1e-10)
-        assert laws.moment(3)[i, j] == pytest.approx(law.moment(3))
-        assert laws.entropy()[i, j] == pytest.approx(law.entropy())
+            assert_allclose(table[:, i, j], getattr(distribution, name)(points), rtol=1e-10)
+        assert_allclose(distributions.multipliers[:, i, j], distribution.multipliers, atol=1e-10)
+        assert distributions.moment(3)[i, j] == pytest.approx(distribution.moment(3))
+        assert distributions.entropy()[i, j] == pytest.approx(distribution.entropy())
 
 
 def test_a_thousand_problems_at_once():
     states = np.arange(151)
     masses = special.softmax(np.linspace(-3, 3, 1000) ** 3 / 9 * states[:, None], axis=0)
-    laws = mq.queue_length(states @ masses, capacity=150)
-    assert_allclose(laws.pmf(states[:, None]), masses, rtol=1e-8)
-    assert laws.residual.max() < 1e-13
+    distributions = mq.queue_length(states @ masses, capacity=150)
+    assert_allclose(distributions.pmf(states[:, None]), masses, rtol=1e-8)
+    assert distributions.residual.max() < 1e-13

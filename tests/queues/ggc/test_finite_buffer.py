@@ -16,26 +16,28 @@ from maxentq import exact
 @pytest.mark.parametrize("service", [1, scipy.stats.gamma(0.4, scale=2.5)])
 def test_exact_for_mg1k(service):
     truth = exact.MG1K(0.8, service, 7)
-    law = mq.finite_buffer(exact.MG1(0.8, service).queue_length(), 7, truth.blocking_probability)
-    assert_allclose(law.pmf(range(8)), truth.queue_length().pmf(range(8)), rtol=1e-8)
+    distribution = mq.finite_buffer(
+        exact.MG1(0.8, service).queue_length(), 7, truth.blocking_probability
+    )
+    assert_allclose(distribution.pmf(range(8)), truth.queue_length().pmf(range(8)), rtol=1e-8)
 
 
 def test_exact_for_ge_queues_with_the_multiplier_of_the_chain():
     truth = exact.GEGEc(0.7, 1, arrival_scv=3, service_scv=2, capacity=8).queue_length()
     prior = mq.GGc(0.7, 1, arrival_scv=3, service_scv=2).queue_length()
-    law = mq.finite_buffer(prior, 8, truth.pmf(8))
-    assert_allclose(law.pmf(range(9)), truth.pmf(range(9)), rtol=1e-9)
-    assert_allclose(law.multipliers, [-math.log(1.41)], rtol=1e-9)
-    assert law.residual < 1e-12
+    distribution = mq.finite_buffer(prior, 8, truth.pmf(8))
+    assert_allclose(distribution.pmf(range(9)), truth.pmf(range(9)), rtol=1e-9)
+    assert_allclose(distribution.multipliers, [-math.log(1.41)], rtol=1e-9)
+    assert distribution.residual < 1e-12
 
 
 def test_agrees_with_the_general_solver():
     prior = scipy.stats.nbinom(3, 0.3)
     full = mq.Expectation(lambda n: 1.0 * (n == 12), equals=0.2)
     solved = mq.maxent(mq.Integers(0, 12), constraints=[full], prior=prior)
-    law = mq.finite_buffer(prior, 12, 0.2)
-    assert_allclose(law.pmf(range(13)), solved.pmf(range(13)), rtol=1e-8)
-    assert_allclose(law.multipliers, solved.multipliers, rtol=1e-7)
+    distribution = mq.finite_buffer(prior, 12, 0.2)
+    assert_allclose(distribution.pmf(range(13)), solved.pmf(range(13)), rtol=1e-8)
+    assert_allclose(distribution.multipliers, solved.multipliers, rtol=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -52,14 +54,16 @@ def test_agrees_with_the_general_solver():
     ],
 )
 def test_every_kind_of_prior(prior):
-    law = mq.finite_buffer(prior, np.int8(3), Fraction(3, 10))
-    assert_allclose(law.pmf([-1, 0, 1, 2, 3, 4]), [0, 0.4, 0.2, 0.1, 0.3, 0], rtol=1e-12)
+    distribution = mq.finite_buffer(prior, np.int8(3), Fraction(3, 10))
+    assert_allclose(distribution.pmf([-1, 0, 1, 2, 3, 4]), [0, 0.4, 0.2, 0.1, 0.3, 0], rtol=1e-12)
 
 
 def test_a_capacity_far_past_where_the_prior_underflows():
-    law = mq.finite_buffer(mq.GGc(1, 2).queue_length(), 2_000_000, 1e-3)
-    assert_allclose([law.pmf(0), law.sf(1_000_000)], [0.999 / 2, 1e-3], rtol=1e-12)
-    assert_allclose(law.logpmf(1_999_999), math.log(0.999) - 2e6 * math.log(2), rtol=1e-12)
+    distribution = mq.finite_buffer(mq.GGc(1, 2).queue_length(), 2_000_000, 1e-3)
+    assert_allclose(
+        [distribution.pmf(0), distribution.sf(1_000_000)], [0.999 / 2, 1e-3], rtol=1e-12
+    )
+    assert_allclose(distribution.logpmf(1_999_999), math.log(0.999) - 2e6 * math.log(2), rtol=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -72,9 +76,9 @@ def test_a_capacity_far_past_where_the_prior_underflows():
     ],
 )
 def test_never_full_and_always_full(prior, p_full, masses, multiplier):
-    law = mq.finite_buffer(prior, 2, p_full)
-    assert_allclose(law.pmf([0, 1, 2]), masses)
-    assert law.multipliers.tolist() == [multiplier]
+    distribution = mq.finite_buffer(prior, 2, p_full)
+    assert_allclose(distribution.pmf([0, 1, 2]), masses)
+    assert distribution.multipliers.tolist() == [multiplier]
 
 
 @pytest.mark.parametrize("prior", [[1, 1], [0, 0, 1], scipy.stats.binom(1, 0.5), lambda n: 0 * n])

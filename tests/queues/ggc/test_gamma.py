@@ -1,4 +1,4 @@
-"""`GGc` with gamma laws, against closed forms, a chain built state by state, and simulations."""
+"""`GGc` with gamma times, against closed forms, a chain built state by state, and simulations."""
 
 import math
 import pickle
@@ -26,12 +26,12 @@ def both(load, servers, arrival_scv, service_scv, capacity=None, customers=200_0
     shared = {"servers": servers, "capacity": capacity}
     rate = load * servers / 2
     queue = mq.GGc(rate, 0.5, arrival_scv=arrival_scv, service_scv=service_scv, **shared)
-    laws = gamma(1 / rate, arrival_scv), gamma(2, service_scv)
-    return queue, mq.simulate(*laws, customers=customers, seed=1, **shared)
+    distributions = gamma(1 / rate, arrival_scv), gamma(2, service_scv)
+    return queue, mq.simulate(*distributions, customers=customers, seed=1, **shared)
 
 
 def erlang_chain(rate, gap_phases, service_phases, servers, capacity):
-    """The law of the number present, over time and as arrivals see it."""
+    """The distribution of the number present, over time and as arrivals see it."""
 
     def moves(n, phase, busy):
         if phase + 1 < gap_phases or n == capacity:
@@ -97,7 +97,7 @@ def test_a_light_smooth_queue_is_answered():
     ("gap", "service", "servers", "capacity"),
     [(3, 1, 6, 9), (1, 3, 4, 4), (5, 2, 3, 4), (2, 4, 2, 8), (4, 4, 1, 1)],
 )
-def test_exact_for_erlang_laws_with_limited_room(load, gap, service, servers, capacity):
+def test_exact_for_erlang_distributions_with_limited_room(load, gap, service, servers, capacity):
     settings = load * servers, gap, service, servers, capacity
     (masses, seen), queue = erlang_chain(*settings), erlang_queue(*settings)
     assert_allclose(queue.queue_length().pmf(range(capacity + 1)), masses, rtol=1e-6)
@@ -115,7 +115,7 @@ def test_levels_that_are_skipped_change_nothing(load):
 @pytest.mark.parametrize(
     ("gap", "service", "servers"), [(3, 1, 6), (1, 3, 4), (4, 2, 3), (2, 5, 1)]
 )
-def test_exact_for_erlang_laws_with_unlimited_room(gap, service, servers):
+def test_exact_for_erlang_distributions_with_unlimited_room(gap, service, servers):
     rate = 0.7 * servers
     masses, seen = erlang_chain(rate, gap, service, servers, 60)
     queue, n = erlang_queue(rate, gap, service, servers), np.arange(61)
@@ -188,12 +188,14 @@ def test_erlangs_loss_formula_holds_for_any_service(servers, scv, load):
 )
 def test_times_and_lengths_agree_with_a_simulation(case):
     queue, path = both(*case)
-    for law, sample in [
+    for distribution, sample in [
         (queue.waiting_time(), path.waiting_time),
         (queue.residence_time(), path.residence_time),
     ]:
         t = np.quantile(sample, [0.6, 0.9, 0.99]) + 1e-9
-        assert_allclose(law.sf(t), np.mean(sample[:, None] > t, axis=0), rtol=0.15, atol=0.003)
+        assert_allclose(
+            distribution.sf(t), np.mean(sample[:, None] > t, axis=0), rtol=0.15, atol=0.003
+        )
     masses = queue.queue_length().pmf(range(path.occupancy.size))
     assert np.abs(masses - path.occupancy).sum() / 2 < 0.03
     little = queue.arrival_rate * queue.residence_time().mean()

@@ -1,4 +1,4 @@
-"""`GGc` with GE laws against its Markov chain, Erlang's formulas and a simulation."""
+"""`GGc` with GE distributions against its Markov chain, Erlang's formulas and a simulation."""
 
 import dataclasses
 import math

@@ -1,4 +1,4 @@
-"""Residence with several servers, limited room, patience and staffing."""
+"""Residence with several servers, a finite capacity, patience and staffing."""
 
 import math
 
@@ -86,7 +86,7 @@ def test_far_tails_keep_their_digits():
 
 
 @pytest.mark.parametrize(("load", "capacity"), [(0.5, 10**15), (1, 10**5), (3, 10**5)])
-def test_a_huge_room_keeps_littles_law(load, capacity):
+def test_a_huge_room_keeps_littles_distribution(load, capacity):
     queue = mq.GGc(2 * load, 1, servers=2, capacity=capacity)
     waiting = queue.queue_length().mean() - 2 * queue.utilisation
     assert_allclose(2 * queue.utilisation * queue.waiting_time().mean(), waiting, rtol=1e-8)
@@ -103,7 +103,7 @@ def test_patience_makes_room_enough_at_any_load():
 
 @pytest.mark.parametrize("method", ["waiting_time", "recommended_waiting_time", "residence_time"])
 @pytest.mark.parametrize("scvs", [{"arrival_scv": 3}, {"service_scv": 0.5}])
-def test_other_laws_are_sent_to_simulate(method, scvs):
+def test_other_distributions_are_sent_to_simulate(method, scvs):
     with pytest.raises(ValueError, match=r"simulate\(..., capacity=5"):
         getattr(mq.GGc(1, 2, servers=2, capacity=5, **scvs), method)()
     with pytest.raises(ValueError, match=r"simulate\(..., patience="):
@@ -133,9 +133,13 @@ def test_servers_needed_is_erlang_c(offered, wait, level):
 @pytest.mark.parametrize(("arrival_scv", "service_scv"), [(0.2, 0.3), (3, 2)])
 def test_servers_needed_meets_the_target_in_a_simulation(arrival_scv, service_scv):
     servers = mq.servers_needed(6, 1, 0.5, 0.95, arrival_scv=arrival_scv, service_scv=service_scv)
-    laws = [stats.gamma(1 / v, scale=v * m) for m, v in [(1 / 6, arrival_scv), (1, service_scv)]]
+    distributions = [
+        stats.gamma(1 / v, scale=v * m) for m, v in [(1 / 6, arrival_scv), (1, service_scv)]
+    ]
     fewer, enough = (
-        np.mean(mq.simulate(*laws, servers=c, customers=200_000, seed=1).waiting_time > 0.5)
+        np.mean(
+            mq.simulate(*distributions, servers=c, customers=200_000, seed=1).waiting_time > 0.5
+        )
         for c in (servers - 1, servers)
     )
     assert enough <= 0.05 < fewer

@@ -1,4 +1,4 @@
-"""`GGc` warns where an answer with gamma laws can be far out, and nowhere else."""
+"""`GGc` warns where an answer with gamma distributions can be far out, and nowhere else."""
 
 import warnings
 
@@ -46,7 +46,7 @@ def test_one_warning_names_the_answer_the_reason_and_the_caller(case, reason):
 @pytest.mark.parametrize(
     "case",
     [
-        ("waiting_time", 100, 30, 100, None),  # GE laws
+        ("waiting_time", 100, 30, 100, None),  # GE distributions
         ("smallest_capacity", 3, 500, 500, None),
         ("blocking_probability", 50, 0.03, 30, None),  # nobody is lost
         ("waiting_time", 50, 0.03, 30, 50),  # nobody waits

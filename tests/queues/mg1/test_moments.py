@@ -1,4 +1,4 @@
-"""The recurrences against laws that are known in closed form."""
+"""The recurrences against distributions that are known in closed form."""
 
 import math
 from fractions import Fraction
@@ -28,13 +28,13 @@ def test_mm1_residence_time_is_exponential():
     assert mg1_moments.residence_time(RATE, EXPONENTIAL) == expected
 
 
-def test_hyperexponential_queue_length_matches_kleinrocks_law():
+def test_hyperexponential_queue_length_matches_kleinrocks_distribution():
     service = [math.factorial(k) * (1 / 4 + 3 / 4 / 2**k) for k in range(1, 10)]
     expected = summed(lambda n: 3 / 32 * 0.4**n + 9 / 32 * (2 / 3) ** n, range(400))
     assert mg1_moments.queue_length(1.0, service) == pytest.approx(expected, rel=1e-12)
 
 
-def test_mm1_number_served_matches_the_catalan_law():
+def test_mm1_number_served_matches_the_catalan_distribution():
     def pmf(n):
         return math.comb(2 * n - 2, n - 1) / n * 0.25 ** (n - 1) * 1.25 ** (1 - 2 * n)
 
@@ -42,7 +42,7 @@ def test_mm1_number_served_matches_the_catalan_law():
     assert computed == pytest.approx(summed(pmf, range(1, 300)), rel=1e-12)
 
 
-def test_md1_number_served_and_busy_period_match_the_borel_law():
+def test_md1_number_served_and_busy_period_match_the_borel_distribution():
     def pmf(n):
         return math.exp((n - 1) * math.log(n / 2) - n / 2 - math.lgamma(n + 1))
 

@@ -28,8 +28,8 @@ def constant(mean, count=5):
 
 
 def test_shores_table_1():
-    law = mq.MG1(1, TABLE_1).queue_length(2, idle=False, upper=49)
-    assert law.pmf(0) == pytest.approx(0.36741227, abs=1e-8)
+    distribution = mq.MG1(1, TABLE_1).queue_length(2, idle=False, upper=49)
+    assert distribution.pmf(0) == pytest.approx(0.36741227, abs=1e-8)
 
 
 def test_mm1_wait():
@@ -48,9 +48,9 @@ def test_what_should_be_exact_for_mm1_is(order, load, unit):
     log_load = math.log1p(-idle) if load > 0.5 else math.log(load)
     counts = np.round(np.array([0, 1, 2, 5, 20]) / idle)
     for imposed in (True, False):
-        law = queue.queue_length(order, idle=imposed)
-        assert_allclose(law.pmf(counts), idle * np.exp(counts * log_load), rtol=1e-9)
-        assert_allclose(law.sf(counts), np.exp((counts + 1) * log_load), rtol=1e-9)
+        distribution = queue.queue_length(order, idle=imposed)
+        assert_allclose(distribution.pmf(counts), idle * np.exp(counts * log_load), rtol=1e-9)
+        assert_allclose(distribution.sf(counts), np.exp((counts + 1) * log_load), rtol=1e-9)
     scaled = np.array([0, 0.3, 1, 10, 100])
     times = scaled * unit / idle
     assert_allclose(queue.waiting_time(order).sf(times), load * np.exp(-scaled), rtol=1e-9)
@@ -73,12 +73,14 @@ def test_one_moment_forms():
 @pytest.mark.parametrize("order", [1, 2, 3, 4])
 def test_an_estimate_has_the_moments_of_the_queue(quantity, order):
     queue = mq.MG1(0.5, constant(1))
-    law = getattr(queue, quantity)(order, upper=60)
+    distribution = getattr(queue, quantity)(order, upper=60)
     assert_allclose(
-        [law.moment(k + 1) for k in range(order)], queue.moments(quantity, order), rtol=1e-9
+        [distribution.moment(k + 1) for k in range(order)],
+        queue.moments(quantity, order),
+        rtol=1e-9,
     )
-    assert law.support() == (quantity == "number_served", 60)
-    assert law.residual < 1e-9
+    assert distribution.support() == (quantity == "number_served", 60)
+    assert distribution.residual < 1e-9
 
 
 @pytest.mark.parametrize("prior", [None, stats.poisson(3), lambda n: 1 / (1 + n)])
@@ -88,18 +90,18 @@ def test_imposing_the_idle_mass_is_one_more_constraint(order, prior):
     idle = mq.Expectation(lambda n: n == 0, equals=0.3)
     moments = queue.moments("queue_length", order)
     expected = mq.maxent(mq.Integers(0, 30), moments, constraints=[idle], prior=prior)
-    law = queue.queue_length(order, upper=30, prior=prior)
-    assert_allclose(law.pmf(range(31)), expected.pmf(range(31)), rtol=1e-7)
-    assert_allclose(law.multipliers, expected.multipliers, rtol=1e-7)
+    distribution = queue.queue_length(order, upper=30, prior=prior)
+    assert_allclose(distribution.pmf(range(31)), expected.pmf(range(31)), rtol=1e-7)
+    assert_allclose(distribution.multipliers, expected.multipliers, rtol=1e-7)
 
 
 @pytest.mark.parametrize("order", [1, 2])
 def test_the_multipliers_rebuild_the_wait(order):
-    law = mq.MG1(0.07, constant(10)).waiting_time(order)
-    *betas, idle = law.multipliers
+    distribution = mq.MG1(0.07, constant(10)).waiting_time(order)
+    *betas, idle = distribution.multipliers
     t = np.array([1.0, 10, 80])
     weights = np.exp(-sum(beta * t**k for k, beta in enumerate(betas, start=1)))
-    assert_allclose(law.pdf(t) / law.cdf(0), weights / np.exp(-idle), rtol=1e-9)
+    assert_allclose(distribution.pdf(t) / distribution.cdf(0), weights / np.exp(-idle), rtol=1e-9)
 
 
 def test_a_prior_that_has_the_moments_is_unchanged():
@@ -107,9 +109,9 @@ def test_a_prior_that_has_the_moments_is_unchanged():
     t, n = np.array([0.01, 0.5, 4]), np.array([1, 4, 30])
     for name in ("waiting_time", "busy_period"):
         prior = getattr(truth, name)()
-        law = getattr(queue, name)(2, prior=prior)
-        assert_allclose(law.sf(t), prior.sf(t), rtol=1e-7)
-        assert_allclose(law.multipliers, 0, atol=1e-7)
+        distribution = getattr(queue, name)(2, prior=prior)
+        assert_allclose(distribution.sf(t), prior.sf(t), rtol=1e-7)
+        assert_allclose(distribution.multipliers, 0, atol=1e-7)
     prior = truth.number_served()
     assert_allclose(queue.number_served(2, prior=prior).pmf(n), prior.pmf(n), rtol=1e-7)
 
@@ -117,8 +119,10 @@ def test_a_prior_that_has_the_moments_is_unchanged():
 @pytest.mark.parametrize("load", [1e-3, 1e-6, 1e-9])
 def test_the_shape_survives_at_light_load(load):
     """Two moments and the atom fix p1 : p2 : p3 to first order, and later terms are negligible."""
-    law = mq.MG1(load, constant(1, 3)).queue_length(2)
-    assert_allclose(law.pmf([1, 2, 3]), [load, load**2 / 2, load**3 / 6], rtol=5 * load + 1e-7)
+    distribution = mq.MG1(load, constant(1, 3)).queue_length(2)
+    assert_allclose(
+        distribution.pmf([1, 2, 3]), [load, load**2 / 2, load**3 / 6], rtol=5 * load + 1e-7
+    )
 
 
 @pytest.mark.parametrize("load", [1e-9, 0.5, 0.999])
@@ -143,8 +147,8 @@ def test_the_unit_of_time_does_not_matter(unit):
     plain, scaled = mq.MG1(0.5, constant(1)), mq.MG1(0.5 / unit, constant(unit))
     for name in QUANTITIES[1:4]:
         expected = getattr(plain, name)(3, upper=40).ppf(0.9)
-        law = getattr(scaled, name)(3, upper=40 * unit)
-        assert law.ppf(0.9) == pytest.approx(expected * unit, rel=1e-8, abs=0)
+        distribution = getattr(scaled, name)(3, upper=40 * unit)
+        assert distribution.ppf(0.9) == pytest.approx(expected * unit, rel=1e-8, abs=0)
 
 
 @pytest.mark.parametrize("quantity", ["queue_length", "waiting_time"])

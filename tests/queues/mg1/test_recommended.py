@@ -1,4 +1,4 @@
-"""The recommended laws: exact where they should be, and there for every stable queue."""
+"""The recommended distributions: exact where they should be, and there for every stable queue."""
 
 import math
 import warnings
@@ -29,10 +29,12 @@ def test_exact_for_exponential_service(load, count):
         (recommended.waiting_time, queue.waiting_time(), "pdf"),
         (recommended.queue_length, queue.queue_length(), "pmf"),
     ):
-        law, x = make(4 * load, moments), truth.isf(levels)
+        distribution, x = make(4 * load, moments), truth.isf(levels)
         for name in (density, "cdf", "sf"):
-            assert_allclose(getattr(law, name)(x), getattr(truth, name)(x), rtol=1e-9)
-        assert_allclose([law.mean(), law.var()], [truth.mean(), truth.var()], rtol=1e-9)
+            assert_allclose(getattr(distribution, name)(x), getattr(truth, name)(x), rtol=1e-9)
+        assert_allclose(
+            [distribution.mean(), distribution.var()], [truth.mean(), truth.var()], rtol=1e-9
+        )
 
 
 @settings(max_examples=40)
@@ -44,17 +46,17 @@ def test_exact_for_exponential_service(load, count):
     count=st.integers(2, 4),
 )
 def test_there_is_always_an_answer_with_the_right_moments(load, times, rarity, unit, count):
-    """Laws with one to three atoms give the moments on and near the edge of what is possible."""
+    """One to three atoms give the moments on and near the edge of what is possible."""
     chances = rarity ** np.arange(len(times)) / (rarity ** np.arange(len(times))).sum()
     moments = [chances @ (unit * np.array(times)) ** k for k in range(1, count + 1)]
     rate = load / moments[0]
     for name in ("waiting_time", "queue_length"):
-        law = getattr(recommended, name)(rate, moments)
+        distribution = getattr(recommended, name)(rate, moments)
         known = mg1_moments.evaluate(getattr(mg1_moments, name), rate, moments)
-        known = known[:2] if "as nearly as" in law.method else known
-        assert_allclose([law.moment(k + 1) for k in range(len(known))], known, rtol=1e-9)
-        assert law.sf(0) == pytest.approx(load, rel=1e-12, abs=0)
-        tails = law.sf(law.mean() / load * np.array([0, 0.5, 1, 3, 1e3]))
+        known = known[:2] if "as nearly as" in distribution.method else known
+        assert_allclose([distribution.moment(k + 1) for k in range(len(known))], known, rtol=1e-9)
+        assert distribution.sf(0) == pytest.approx(load, rel=1e-12, abs=0)
+        tails = distribution.sf(distribution.mean() / load * np.array([0, 0.5, 1, 3, 1e3]))
         assert np.all(np.diff(tails) <= 1e-12 * load)
 
 
@@ -81,8 +83,8 @@ def test_the_method_says_what_was_used():
     ("shape", "power", "mean", "n"),
     [(0.01, 0.01, 0.5, 2), (0.01, 0.01, 3e4, 60000), (0.7, 2.5, 4, 900), (1e4, 150, 0.01, 30)],
 )
-def test_the_queue_length_is_a_mixed_poisson_law(shape, power, mean, n):
-    law = QueueFromGammaWait(0.5, 0.5, GeneralisedGamma(shape, power, mean))
+def test_the_queue_length_is_a_mixed_poisson_distribution(shape, power, mean, n):
+    distribution = QueueFromGammaWait(0.5, 0.5, GeneralisedGamma(shape, power, mean))
     with mp.workdps(20):
         a = mp.mpf(shape)
         scale = mean * mp.gamma(a) / mp.gamma(a + power)
@@ -102,8 +104,10 @@ def test_the_queue_length_is_a_mixed_poisson_law(shape, power, mean, n):
         )
         size = integrand(grid[heights.argmax()])
         expected = size * mp.quad(lambda u: integrand(u) / size, cuts, method="gauss-legendre") / 2
-    assert law.pmf(n) == pytest.approx(float(expected), rel=1e-9, abs=0)
-    assert law.sf(n - 1) - law.sf(n) == pytest.approx(float(expected), rel=1e-8, abs=0)
+    assert distribution.pmf(n) == pytest.approx(float(expected), rel=1e-9, abs=0)
+    assert distribution.sf(n - 1) - distribution.sf(n) == pytest.approx(
+        float(expected), rel=1e-8, abs=0
+    )
 
 
 def two_values(fast, slow, share):
@@ -168,7 +172,7 @@ def test_moments_given_to_a_few_digits_still_show_two_speeds():
     assert wait.ppf(0.99) == pytest.approx(truth.waiting_time().ppf(0.99), rel=0.01)
 
 
-def test_a_smooth_trend_keeps_the_generalised_gamma_law():
+def test_a_smooth_trend_keeps_the_generalised_gamma_distribution():
     for moments in ([1, 1.25, 1.875, 3.28125], [2 ** (k * (k - 1) / 2) for k in range(1, 5)]):
         assert recommended.waiting_time(0.5, moments).method.startswith("generalised gamma")
 

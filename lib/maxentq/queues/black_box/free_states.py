@@ -1,7 +1,8 @@
 """What is left to estimate once the probabilities of an empty and a full system are known.
 
 Entropy splits into that of the choice between empty, full and the rest, which is fixed, and that
-of the law within the rest. So only this conditional law has to be found, from its own moments.
+of the distribution within the rest. So only this conditional distribution has to be found, from its
+own moments.
 """
 
 import math
@@ -21,12 +22,12 @@ _ROUNDING = 4 * np.finfo(float).eps
 # A variance this close to a bound, relatively, is on it. Outside the bound there is no other
 # answer, so more is forgiven there, though still less than the promised 1e-9.
 _INSIDE, _OUTSIDE = 1e-12, 2e-10
-# Raw moments lose the variance of a law this narrow, so it is solved about its mean.
+# Raw moments lose the variance of a distribution this narrow, so it is solved about its mean.
 _NARROW = 1e-3
 
 
 @dataclass(frozen=True)
-class Facts:
+class Constraints:
     """The arguments of `queue_length`, checked one by one and broadcast."""
 
     mean: Floats
@@ -80,32 +81,32 @@ class FreeStates:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A law on the free states, proportional to exp(-slope n - curvature n²)."""
+    """A distribution on the free states, proportional to exp(-slope n - curvature n²)."""
 
-    law: Discrete
+    distribution: Discrete
     slope: Floats
     curvature: Floats
 
 
-def _held_apart(facts: Facts) -> tuple[Floats, Floats]:
+def _end_probabilities(constraints: Constraints) -> tuple[Floats, Floats]:
     """Return the probabilities of the empty and the full state, if they can both hold."""
-    capacity, zero = facts.capacity, np.zeros(facts.mean.shape)
-    for given in (facts.p_empty, facts.p_full):
+    capacity, zero = constraints.capacity, np.zeros(constraints.mean.shape)
+    for given in (constraints.p_empty, constraints.p_full):
         if given is not None:
-            facts.refuse(
+            constraints.refuse(
                 (capacity == 0) & (given != 1),
-                lambda _: "a system with no room is both empty and full with probability 1",
+                lambda _: "a system with a capacity of 0 is both empty and full with probability 1",
             )
-    empty = zero if facts.p_empty is None else facts.p_empty
-    full = zero if facts.p_full is None else facts.p_full
-    if facts.p_empty is not None and facts.p_full is not None:
+    empty = zero if constraints.p_empty is None else constraints.p_empty
+    full = zero if constraints.p_full is None else constraints.p_full
+    if constraints.p_empty is not None and constraints.p_full is not None:
         full = np.where(capacity == 0, 0.0, full)
         total = empty + full
-        facts.refuse(
+        constraints.refuse(
             total > 1 + _ROUNDING,
             lambda i: f"p_empty + p_full must be at most 1, and it is {total[i]:.15g}",
         )
-        facts.refuse(
+        constraints.refuse(
             (capacity == 1) & (total < 1 - _ROUNDING),
             lambda i: (
                 "with one place the system is either empty or full, "
@@ -115,37 +116,37 @@ def _held_apart(facts: Facts) -> tuple[Floats, Floats]:
     return empty, full
 
 
-def free_states(facts: Facts) -> FreeStates:
+def free_states(constraints: Constraints) -> FreeStates:
     """Return the states that are left to estimate, or say why the mean is impossible."""
-    mean, capacity = facts.mean, facts.capacity
-    facts.refuse(
+    mean, capacity = constraints.mean, constraints.capacity
+    constraints.refuse(
         mean > capacity, lambda i: f"the mean can be at most the capacity, {capacity[i]:.15g}"
     )
-    empty, full = _held_apart(facts)
-    if facts.p_empty is None and facts.p_full is None:
+    empty, full = _end_probabilities(constraints)
+    if constraints.p_empty is None and constraints.p_full is None:
         return FreeStates(np.zeros(mean.shape), capacity, np.ones(mean.shape), mean, empty, full)
 
-    first, last = int(facts.p_empty is not None), capacity - (facts.p_full is not None)
+    first, last = int(constraints.p_empty is not None), capacity - (constraints.p_full is not None)
     # Where no state is left, one stands in with probability 0.
     low, high = np.minimum(first, capacity), np.maximum(last, np.minimum(first, capacity))
     share = np.where(first <= last, np.maximum(1 - empty - full, 0), 0.0)
     from_full = np.where(full > 0, capacity, 0) * full
     reach = np.where(share > 0, high, 0)
     least, most = from_full + share * low, from_full + share * reach
-    facts.refuse(
+    constraints.refuse(
         mean < least - _ROUNDING * (mean + np.minimum(reach, low)),
         lambda i: (
             f"the mean must be at least {least[i]:.15g}, its value if the system holds "
-            f"{low[i]:.15g} whenever it is {_otherwise(facts)}"
+            f"{low[i]:.15g} whenever it is {_describe_free_states(constraints)}"
             if share[i]
             else f"those probabilities fix the mean at {least[i]:.15g}"
         ),
     )
-    facts.refuse(
+    constraints.refuse(
         mean > most + _ROUNDING * (mean + reach),
         lambda i: (
             f"the mean can be at most {most[i]:.15g}, its value if the system holds "
-            f"{high[i]:.15g} whenever it is {_otherwise(facts)}"
+            f"{high[i]:.15g} whenever it is {_describe_free_states(constraints)}"
             if share[i]
             else f"those probabilities fix the mean at {most[i]:.15g}"
         ),
@@ -155,27 +156,29 @@ def free_states(facts: Facts) -> FreeStates:
         within = np.where(share > 0, np.clip(excess / share, low, high), low)
         # On an edge the rounding goes to the share, which leaves a small mean exact.
         mended = np.clip(excess / within, share - _ROUNDING, share + _ROUNDING)
-    facts.refuse(np.isinf(within), lambda _: "a busy system's mean overflows", ConvergenceError)
+    constraints.refuse(
+        np.isinf(within), lambda _: "a busy system's mean overflows", ConvergenceError
+    )
     on_edge = (within > 0) & (share > 0) & ((within == low) | (within == high))
     return FreeStates(low, high, np.where(on_edge, mended, share), within, empty, full)
 
 
-def _otherwise(facts: Facts) -> str:
-    if facts.p_full is None:
+def _describe_free_states(constraints: Constraints) -> str:
+    if constraints.p_full is None:
         return "not empty"
-    return "not full" if facts.p_empty is None else "neither empty nor full"
+    return "not full" if constraints.p_empty is None else "neither empty nor full"
 
 
 def from_mean(free: FreeStates) -> Estimate:
-    """Return the geometric law on the free states."""
-    law = Geometric.with_mean(free.mean, free.low, free.high)
+    """Return the geometric distribution on the free states."""
+    distribution = Geometric.with_mean(free.mean, free.low, free.high)
     # With nothing to choose between, any slope would do.
-    slope = np.where((free.low < free.high) & (free.share > 0), 0 - law.log_ratio, 0.0)
-    return Estimate(law, slope, np.zeros(slope.shape))
+    slope = np.where((free.low < free.high) & (free.share > 0), 0 - distribution.log_ratio, 0.0)
+    return Estimate(distribution, slope, np.zeros(slope.shape))
 
 
 def _two_states(left: float, right: float, mean: float, low: float, high: float) -> Discrete:
-    """Return the law on `low`, ..., `high` that has this mean and uses only two states."""
+    """Return the distribution on `low`, ..., `high` that has this mean and uses only two states."""
     return Piecewise(
         [right - mean, mean - left],
         [Geometric(math.inf, low, left), Geometric(-math.inf, right, high)],
@@ -185,21 +188,23 @@ def _two_states(left: float, right: float, mean: float, low: float, high: float)
 def _solved(
     low: float, high: float, mean: float, variance: float
 ) -> tuple[Discrete, float, float, float]:
-    """Return the general solver's law about an origin, the origin, the slope and the curvature."""
+    """Return the solver's distribution about an origin, that origin, the slope and curvature."""
     from maxentq.solver import Integers, maxent
 
     origin = round(mean) if variance < _NARROW * mean * mean else 0
     offset = mean - origin
-    law = maxent(Integers(low - origin, high - origin), [offset, variance + offset * offset])
-    assert isinstance(law, Discrete)
-    slope, curvature = law.multipliers
+    distribution = maxent(
+        Integers(low - origin, high - origin), [offset, variance + offset * offset]
+    )
+    assert isinstance(distribution, Discrete)
+    slope, curvature = distribution.multipliers
     if origin:
         slope = -curvature if math.isinf(curvature) else slope - 2 * origin * curvature
-    return law, origin, slope, curvature
+    return distribution, origin, slope, curvature
 
 
-def from_variance(facts: Facts, free: FreeStates, variance: Floats) -> Estimate:
-    """Return the law on the free states that gives the whole queue this variance."""
+def from_variance(constraints: Constraints, free: FreeStates, variance: Floats) -> Estimate:
+    """Return the distribution on the free states that gives the whole queue this variance."""
     geometric = from_mean(free)
     mean, low, high, share = free.mean, free.low, free.high, free.share
     fraction = mean - np.floor(mean)
@@ -210,58 +215,62 @@ def from_variance(facts: Facts, free: FreeStates, variance: Floats) -> Estimate:
 
         # The law of total variance: this much is there whatever the free states do.
         between = (
-            weighted(free.empty, facts.mean**2)
-            + weighted(free.full, (facts.capacity - facts.mean) ** 2)
-            + weighted(share, (mean - facts.mean) ** 2)
+            weighted(free.empty, constraints.mean**2)
+            + weighted(free.full, (constraints.capacity - constraints.mean) ** 2)
+            + weighted(share, (mean - constraints.mean) ** 2)
         )
         least = between + share * fraction * (1 - fraction)
         most = between + weighted(share, weighted(mean - low, high - mean))
-        natural = between + weighted(share, geometric.law.var())
+        natural = between + weighted(share, geometric.distribution.var())
         above, below = variance * (1 + _OUTSIDE), variance * (1 - _OUTSIDE)
-    known = "that mean" if facts.p_empty is None and facts.p_full is None else "the other values"
-    facts.refuse(
+    known = (
+        "that mean"
+        if constraints.p_empty is None and constraints.p_full is None
+        else "the other values"
+    )
+    constraints.refuse(
         above < least,
         lambda i: f"integers with {known} have a variance of at least {least[i]:.12g}",
     )
-    facts.refuse(
+    constraints.refuse(
         below > most,
         lambda i: f"a queue of that size with {known} has a variance of at most {most[i]:.12g}",
     )
-    facts.refuse(
+    constraints.refuse(
         np.isinf(high) & (below > natural),
         lambda i: (
-            f"with unlimited room the variance must be at most {natural[i]:.12g}, that of the "
+            f"with unlimited capacity the variance must be at most {natural[i]:.12g}, that of the "
             "geometric estimate. Any more can be met by ever less mass ever further out, at ever "
-            "less cost in entropy. Pass capacity= if the room is limited, or leave out the variance"
-            + (" and pass p_empty=" if facts.p_empty is None else "")
+            "less cost in entropy. Pass capacity= if there is one, or leave out the variance"
+            + (" and pass p_empty=" if constraints.p_empty is None else "")
         ),
         NoMaximumError,
     )
 
-    laws: list[Discrete] = []
+    distributions: list[Discrete] = []
     origins, slopes, curvatures = (np.zeros(variance.shape) for _ in range(3))
     for i in np.ndindex(variance.shape):
         ends, centre = (float(low[i]), float(high[i])), float(mean[i])
         target, near = variance[i], _INSIDE * variance[i]
-        law: Discrete
+        distribution: Discrete
         if (
             abs(target - natural[i]) <= near
             or (np.isinf(high[i]) and target > natural[i])
             or not (share[i] > 0 and low[i] < mean[i] < high[i] and high[i] - low[i] > 1)
         ):
-            law = Geometric.with_mean(centre, *ends)
+            distribution = Geometric.with_mean(centre, *ends)
             slopes[i] = geometric.slope[i]
         elif target <= least[i] + near:
-            law = _two_states(math.floor(centre), math.floor(centre) + 1, centre, *ends)
+            distribution = _two_states(math.floor(centre), math.floor(centre) + 1, centre, *ends)
             slopes[i], curvatures[i] = -math.inf, math.inf
         elif target >= most[i] - near:
-            law = _two_states(*ends, centre, *ends)
+            distribution = _two_states(*ends, centre, *ends)
             slopes[i], curvatures[i] = math.inf, -math.inf
         else:
             within = float((target - between[i]) / share[i])
             try:
-                law, origins[i], slopes[i], curvatures[i] = _solved(*ends, centre, within)
+                distribution, origins[i], slopes[i], curvatures[i] = _solved(*ends, centre, within)
             except (ValueError, ConvergenceError) as error:
-                raise type(error)(f"could not solve {facts.describe(i)}: {error}") from error
-        laws.append(law)
-    return Estimate(Stacked(laws, origins), slopes, curvatures)
+                raise type(error)(f"could not solve {constraints.describe(i)}: {error}") from error
+        distributions.append(distribution)
+    return Estimate(Stacked(distributions, origins), slopes, curvatures)

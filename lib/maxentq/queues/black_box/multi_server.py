@@ -6,8 +6,8 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import MAX_INTEGER, MAX_STATES, Floats, flag, integer, real
+from maxentq._numerics import log_sum
 from maxentq.distributions import Discrete, Geometric, Piecewise, Tabulated
-from maxentq.distributions.from_density import log_sum
 from maxentq.errors import ConvergenceError, InfeasibleError
 from maxentq.queues._roots import root_of_rising
 
@@ -31,7 +31,7 @@ def _tail(growth: float, room: float) -> tuple[float, float, float]:
 def _interior(
     waiting: float, busy: float, log_prior: Floats, room: float
 ) -> tuple[Discrete, float, float]:
-    """Return the law, and the logs of its ratios below and above c, prior aside."""
+    """Return the distribution, and the logs of its ratios below and above c, prior aside."""
     servers = log_prior.size - 1
     idle = np.arange(servers, 0.0, -1)
     with np.errstate(divide="ignore"):
@@ -97,8 +97,8 @@ def multi_server_queue_length(
 ) -> Discrete:
     r"""Estimate the number in a system with several servers from two averages.
 
-    Given :math:`E[N]` and the mean number of busy servers :math:`E[\min(N, c)]`, the law nearest
-    to a prior :math:`q` in relative entropy is
+    Given :math:`E[N]` and the mean number of busy servers :math:`E[\min(N, c)]`, the distribution
+    nearest to a prior :math:`q` in relative entropy is
 
     .. math:: p_n = q_n \exp(-\beta_1 n - \beta_2 \min(n, c)) / Z.
 
@@ -118,8 +118,8 @@ def multi_server_queue_length(
         The most that the system holds, counting those in service.
     erlang_prior : bool
         Use the prior above, which says that the servers work independently. If False the prior is
-        flat, and the law is two geometric pieces that meet at :math:`c`, which can be the better
-        estimate when arrivals come in bursts.
+        flat, and the distribution is two geometric pieces that meet at :math:`c`, which can be the
+        better estimate when arrivals come in bursts.
 
     Returns
     -------
@@ -142,8 +142,8 @@ def multi_server_queue_length(
     An M/M/2 queue at an offered load of 1.5 has a mean of 24/7, and is empty 1/7 of the time.
 
     >>> import maxentq as mq
-    >>> law = mq.multi_server_queue_length(24 / 7, busy=1.5, servers=2)
-    >>> round(1 / law.pmf(0), 9), law.ppf(0.99)
+    >>> distribution = mq.multi_server_queue_length(24 / 7, busy=1.5, servers=2)
+    >>> round(1 / distribution.pmf(0), 9), distribution.ppf(0.99)
     (7.0, 16.0)
     """
     mean, busy = real("mean", mean, at_least=0), real("busy", busy, at_least=0)
@@ -154,22 +154,28 @@ def multi_server_queue_length(
         log_prior -= scipy.special.gammaln(np.arange(1, servers + 2))
     _require_feasible(mean, busy, servers, top)
 
-    law: Discrete
+    distribution: Discrete
     if not busy:
-        law = Geometric(-math.inf, 0, top)
+        distribution = Geometric(-math.inf, 0, top)
     elif busy >= servers:
-        law = Geometric.with_mean(min(max(mean, servers), top), servers, top)
+        distribution = Geometric.with_mean(min(max(mean, servers), top), servers, top)
     elif top > servers and mean >= top * busy / servers * (1 - _ROUNDING):
-        law = Piecewise([servers - busy, busy], [Geometric(0, 0, 0), Geometric(0, top, top)])
+        distribution = Piecewise(
+            [servers - busy, busy], [Geometric(0, 0, 0), Geometric(0, top, top)]
+        )
     else:
         waiting = mean - busy if top > servers and mean - busy > _ROUNDING * mean else 0
-        law, slope, ratio = _interior(waiting, busy, log_prior, top - servers)
+        distribution, slope, ratio = _interior(waiting, busy, log_prior, top - servers)
         if math.isfinite(ratio):
             beyond = ratio + math.log(servers) * erlang_prior
-            law.multipliers = np.array([-beyond, beyond - slope])
+            distribution.multipliers = np.array([-beyond, beyond - slope])
 
-    reached = law.mean(), float(law.sf(np.arange(servers)).sum())
-    law.residual = max(abs(a - b) / (b or 1) for a, b in zip(reached, (mean, busy), strict=True))
-    if not law.residual <= _ACCURACY:
-        raise ConvergenceError(f"the two averages were not met: residual {law.residual:.3g}")
-    return law
+    reached = distribution.mean(), float(distribution.sf(np.arange(servers)).sum())
+    distribution.residual = max(
+        abs(a - b) / (b or 1) for a, b in zip(reached, (mean, busy), strict=True)
+    )
+    if not distribution.residual <= _ACCURACY:
+        raise ConvergenceError(
+            f"the two averages were not met: residual {distribution.residual:.3g}"
+        )
+    return distribution

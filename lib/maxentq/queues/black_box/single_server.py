@@ -10,8 +10,8 @@ from maxentq.distributions import Discrete, Geometric, Piecewise
 from maxentq.distributions.base import plain
 from maxentq.errors import ConvergenceError
 from maxentq.queues.black_box.free_states import (
+    Constraints,
     Estimate,
-    Facts,
     FreeStates,
     free_states,
     from_mean,
@@ -40,7 +40,7 @@ def queue_length(
               - \beta_\text{empty} [n = 0] - \beta_\text{full} [n = K]\right),
 
     with one term for each average given. From the mean :math:`L` alone it is geometric,
-    :math:`p_n \propto x^n`, and with unlimited room :math:`x = L / (1 + L)`.
+    :math:`p_n \propto x^n`, and with unlimited capacity :math:`x = L / (1 + L)`.
 
     The arguments may be arrays that broadcast. The result is then an array of distributions,
     whose methods broadcast in turn, as SciPy's do.
@@ -57,7 +57,7 @@ def queue_length(
         The variance of the number in the system (not its raw second moment).
     capacity : array_like, optional
         The most that the system holds, counting those in service. ``None`` or ``math.inf`` means
-        unlimited room.
+        unlimited capacity.
 
     Returns
     -------
@@ -73,15 +73,15 @@ def queue_length(
         If no distribution has these averages. The message gives the bound that is broken and,
         for arrays, the index of the first problem that breaks it.
     NoMaximumError
-        If room is unlimited and the variance is above that of the estimate made without it,
+        If the capacity is unlimited and the variance is above that of the estimate made without it,
         which from the mean alone is :math:`L (L + 1)`.
     ConvergenceError
         If the answer cannot be found to a relative 1e-9.
 
     Notes
     -----
-    Without a variance the law is geometric on the states whose probability is not given, and
-    neither time nor memory depends on the capacity. With one, each problem takes a call of
+    Without a variance the distribution is geometric on the states whose probability is not given,
+    and neither time nor memory depends on the capacity. With one, each problem takes a call of
     :func:`~maxentq.maxent`, whose limits apply.
 
     The sources are He, Li, Huang and Lei (2014), eqs. 10, 17, 19 and 24, and Ahn, Lim and Kim,
@@ -105,28 +105,30 @@ def queue_length(
     >>> mq.queue_length([0.5, 3, 5.5], capacity=6).pmf(6).round(4)
     array([0.0009, 0.1429, 0.6655])
     """
-    facts = _read(mean, p_empty, p_full, variance, capacity)
-    free = free_states(facts)
+    constraints = _checked_constraints(mean, p_empty, p_full, variance, capacity)
+    free = free_states(constraints)
     estimate = (
-        from_mean(free) if facts.variance is None else from_variance(facts, free, facts.variance)
+        from_mean(free)
+        if constraints.variance is None
+        else from_variance(constraints, free, constraints.variance)
     )
-    law = _whole(facts, free, estimate.law)
-    residual = _residual(facts, law)
-    facts.refuse(
+    distribution = _with_end_states(constraints, free, estimate.distribution)
+    residual = _residual(constraints, distribution)
+    constraints.refuse(
         ~(residual <= _TOLERANCE), lambda i: f"the residual is {residual[i]:.3g}", ConvergenceError
     )
-    law.multipliers = _multipliers(facts, free, estimate)
-    law.residual = plain(residual)
-    return law
+    distribution.multipliers = _multipliers(constraints, free, estimate)
+    distribution.residual = plain(residual)
+    return distribution
 
 
-def _read(
+def _checked_constraints(
     mean: ArrayLike,
     p_empty: ArrayLike | None,
     p_full: ArrayLike | None,
     variance: ArrayLike | None,
     capacity: ArrayLike | None,
-) -> Facts:
+) -> Constraints:
     given = {"mean": reals("mean", mean, at_least=0)}
     for name, value, most in (
         ("p_empty", p_empty, 1),
@@ -136,7 +138,7 @@ def _read(
         if value is not None:
             given[name] = reals(name, value, at_least=0, at_most=most)
     if variance is not None:
-        # Past this limit floats skip integers, so a narrow law could not be placed.
+        # Past this limit floats skip integers, so a narrow distribution could not be placed.
         reals("with a variance, mean", given["mean"], below=MAX_INTEGER)
     room = math.inf if capacity is None else capacity
     given["capacity"] = integers("capacity", room, at_least=0, finite=False)
@@ -154,42 +156,47 @@ def _read(
             f"the arguments broadcast to shape {shape}, "
             f"past the limit of {MAX_STATES:,} problems in one call"
         )
-    return Facts(**{name: np.broadcast_to(array, shape) for name, array in given.items()})
+    return Constraints(**{name: np.broadcast_to(array, shape) for name, array in given.items()})
 
 
-def _whole(facts: Facts, free: FreeStates, within: Discrete) -> Discrete:
+def _with_end_states(constraints: Constraints, free: FreeStates, within: Discrete) -> Discrete:
     """Put the empty and the full state back beside the free ones."""
     weights, pieces = [free.share], [within]
-    if facts.p_empty is not None:
+    if constraints.p_empty is not None:
         weights, pieces = [free.empty, *weights], [Geometric(0, 0, 0), *pieces]
-    if facts.p_full is not None:
-        full = Geometric(0, facts.capacity, facts.capacity)
+    if constraints.p_full is not None:
+        full = Geometric(0, constraints.capacity, constraints.capacity)
         weights, pieces = [*weights, free.full], [*pieces, full]
     return Piecewise(weights, pieces) if len(pieces) > 1 else within
 
 
-def _residual(facts: Facts, law: Discrete) -> Floats:
-    """Measure the finished law against what was asked of it."""
-    pairs = [(law.mean(), facts.mean)]
-    if facts.variance is not None:
-        pairs.append((law.var(), facts.variance))
-    if facts.p_empty is not None:
-        pairs.append((law.pmf(0), facts.p_empty))
-    if facts.p_full is not None:
-        pairs.append((law.pmf(facts.capacity), facts.p_full))
+def _residual(constraints: Constraints, distribution: Discrete) -> Floats:
+    """Measure the finished distribution against what was asked of it."""
+    pairs = [(distribution.mean(), constraints.mean)]
+    if constraints.variance is not None:
+        pairs.append((distribution.var(), constraints.variance))
+    if constraints.p_empty is not None:
+        pairs.append((distribution.pmf(0), constraints.p_empty))
+    if constraints.p_full is not None:
+        pairs.append((distribution.pmf(constraints.capacity), constraints.p_full))
     misses = [np.abs(got - asked) / np.where(asked > 0, asked, 1) for got, asked in pairs]
     return np.asarray(np.max(misses, axis=0))
 
 
-def _multipliers(facts: Facts, free: FreeStates, estimate: Estimate) -> Floats:
+def _multipliers(constraints: Constraints, free: FreeStates, estimate: Estimate) -> Floats:
     slope, curvature = estimate.slope, estimate.curvature
-    rows = [slope] if facts.variance is None else [slope, curvature]
+    rows = [slope] if constraints.variance is None else [slope, curvature]
     # A given probability's multiplier is the log of how far it falls short of the free states'
     # curve, carried one step past their end.
-    for given, end, step in ((facts.p_empty, free.low, -1), (facts.p_full, free.high, 1)):
+    for given, end, step in (
+        (constraints.p_empty, free.low, -1),
+        (constraints.p_full, free.high, 1),
+    ):
         if given is not None:
             with np.errstate(divide="ignore", invalid="ignore"):
-                carried = estimate.law.logpmf(end) - step * (slope + (2 * end + step) * curvature)
+                carried = estimate.distribution.logpmf(end) - step * (
+                    slope + (2 * end + step) * curvature
+                )
                 carried = np.where(np.isinf(slope), -step * slope, carried)
                 carried = np.where(np.isinf(curvature), -curvature, carried)
                 carried = np.where(free.share > 0, carried + np.log(free.share), -np.inf)

@@ -8,7 +8,7 @@ from maxentq.distributions.sums import Time
 from maxentq.queues.ggc.ge import log
 
 
-class Regular:
+class Deterministic:
     """All that does not depend on the capacity."""
 
     def __init__(self, load: Fraction, servers: int) -> None:
@@ -19,7 +19,7 @@ class Regular:
 
     @property
     def wait(self) -> Time:
-        """The wait with unlimited room: nobody waits."""
+        """The wait with unlimited capacity: nobody waits."""
         return Time(1, 0, Gamma(1, 1))
 
     def _served(self, capacity: float) -> Fraction:
@@ -33,7 +33,7 @@ class Regular:
         return log(1 - self._served(capacity))
 
     def queue_length(self, capacity: float) -> Discrete:
-        """Return the law of the number in the system, which takes two neighbouring values."""
+        """Return the distribution of the number present, which takes two neighbouring values."""
         mean = self._offered * self._served(capacity)
         if self._offered > self.servers and capacity > self.servers:
             # On average, a place that falls free is filled half a gap later.

@@ -1,6 +1,6 @@
-r"""The M/M/c/K queue with limited room, or with customers who give up (Erlang A).
+r"""The M/M/c/K queue, whose customers may also abandon (Erlang A).
 
-Time is in mean service times. Each customer in the line gives up at rate :math:`\gamma`, so the
+Time is in mean service times. Each customer in the line abandons at rate :math:`\gamma`, so the
 number present falls at rate :math:`\min(n, c) + \gamma \max(n - c, 0)`.
 """
 
@@ -11,14 +11,15 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import MAX_STATES, Floats
+from maxentq._numerics import log_sum
 from maxentq.distributions import Discrete, Gamma, Geometric, Piecewise, Tabulated
-from maxentq.distributions.from_density import DEPTH, FromDensity, log_sum
+from maxentq.distributions.from_density import DEPTH, FromDensity
 from maxentq.distributions.sums import Rescaled, Time
 from maxentq.queues.ggc.ge import outwards_from_peak
 
 
 def positive_wait(offered: float, servers: int, room: float, impatience: float) -> Rescaled:
-    r"""Return the law of the wait of those who wait and are then served.
+    r"""Return the distribution of the wait of those who wait and are then served.
 
     One who finds j others waiting needs j + 1 of the customers ahead to leave, and must last that
     long. Summed over j below the room, the density is proportional to
@@ -33,7 +34,7 @@ def positive_wait(offered: float, servers: int, room: float, impatience: float) 
     def log_density(time: Floats) -> Floats:
         t = time / pace
         x = impatience * t
-        # The share of the arrivals so far who have given up.
+        # The share of the arrivals so far who have abandoned.
         gone = np.where(x < 1e-4, x / 2 * (1 - x / 3 * (1 - x / 4)), 1 - scipy.special.exprel(-x))
         logs = (offered - servers) * t - offered * t * gone - x
         if math.isfinite(room):
@@ -43,7 +44,7 @@ def positive_wait(offered: float, servers: int, room: float, impatience: float) 
     return Rescaled(FromDensity(log_density), 1 / pace)
 
 
-class Impatient:
+class ErlangA:
     """All that does not depend on the capacity."""
 
     def __init__(self, load: Fraction, servers: int, impatience: float) -> None:
@@ -70,7 +71,7 @@ class Impatient:
             room = min(4 * room, MAX_STATES)
 
     def queue_length(self, capacity: float) -> Discrete:
-        """Return the law of the number in the system."""
+        """Return the distribution of the number in the system."""
         logs = self._log_masses(capacity)
         if logs.size > capacity:
             return Tabulated(logs)
@@ -85,7 +86,7 @@ class Impatient:
         return -math.inf if math.isinf(capacity) else self.queue_length(capacity).logpmf(capacity)
 
     def abandonment(self, capacity: float) -> float:
-        """Return the share of all arrivals who give up."""
+        """Return the share of all arrivals who abandon."""
         line = np.exp(self._log_masses(capacity)[self.servers :])
         return min(self._impatience * float(line @ np.arange(line.size)) / self._offered, 1.0)
 

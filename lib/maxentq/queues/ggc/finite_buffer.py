@@ -1,4 +1,4 @@
-"""From the law of a queue with unlimited room to that of the same queue with a finite buffer."""
+"""From the length of a queue with unlimited capacity to its length with a finite buffer."""
 
 import math
 from typing import Any
@@ -21,16 +21,17 @@ def finite_buffer(prior: Any, capacity: int, p_full: float) -> Discrete:
 
         p_n = (1 - \varphi) \frac{q_n}{q_0 + \dots + q_{K-1}} \quad (n < K), \qquad p_K = \varphi.
 
-    These are eqs. 17 and 21 of Skianis and Sarakis (2006). Given the true law for unlimited room
-    and the true :math:`\varphi`, the result is exact for M/G/1/K and GE/GE/c/K queues. For others,
-    such as those with regular arrivals, it is an estimate.
+    These are eqs. 17 and 21 of Skianis and Sarakis (2006). Given the true distribution for
+    unlimited capacity and the true :math:`\varphi`, the result is exact for M/G/1/K and GE/GE/c/K
+    queues. For others, such as those with regular arrivals, it is an estimate.
 
     Parameters
     ----------
     prior : distribution, function or sequence
-        The law of the number present when room is unlimited: a discrete distribution of this
-        library or of ``scipy.stats``, a function from an array of counts to weights, or the
-        weights of 0, 1, 2, ... in order, such as a path's ``occupancy``. Any scale will do.
+        The distribution of the number present when the capacity is unlimited: a discrete
+        distribution of this library or of ``scipy.stats``, a function from an array of counts to
+        weights, or the weights of 0, 1, 2, ... in order, such as a path's ``occupancy``. Any scale
+        will do.
     capacity : int
         :math:`K`, counted as the prior counts. At most :math:`10^7`.
     p_full : float
@@ -50,8 +51,8 @@ def finite_buffer(prior: Any, capacity: int, p_full: float) -> Discrete:
 
     Examples
     --------
-    >>> law = finite_buffer(lambda n: 0.5**n, capacity=3, p_full=0.3)
-    >>> law.pmf([0, 1, 2, 3]).round(3)
+    >>> distribution = finite_buffer(lambda n: 0.5**n, capacity=3, p_full=0.3)
+    >>> distribution.pmf([0, 1, 2, 3]).round(3)
     array([0.4, 0.2, 0.1, 0.3])
     """
     size = integer("capacity", capacity, at_least=1, at_most=MAX_STATES)
@@ -72,12 +73,12 @@ def finite_buffer(prior: Any, capacity: int, p_full: float) -> Discrete:
     log_rest = math.log1p(-full) if full < 1 else -math.inf
     log_full = math.log(full) if full > 0 else -math.inf
     shape = Tabulated(logs[:-1]) if full < 1 else Geometric(0, 0, size - 1)
-    law = Piecewise.from_logs([log_rest, log_full], [shape, Geometric(0, size, size)])
+    distribution = Piecewise.from_logs([log_rest, log_full], [shape, Geometric(0, size, size)])
     # Where the prior alone already meets the constraint, the multiplier has nothing to do.
     idle = -math.inf in (below, top)
-    law.multipliers = np.array([0.0 if idle else (log_rest - below) - (log_full - top)])
-    law.residual = abs(law.pmf(size) - full) / (full or 1)
-    return law
+    distribution.multipliers = np.array([0.0 if idle else (log_rest - below) - (log_full - top)])
+    distribution.residual = abs(distribution.pmf(size) - full) / (full or 1)
+    return distribution
 
 
 def _log_prior(prior: Any, size: int) -> Floats:

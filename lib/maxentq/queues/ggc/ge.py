@@ -19,9 +19,9 @@ import math
 from fractions import Fraction
 
 import numpy as np
-import scipy
 
 from maxentq._arguments import Floats
+from maxentq._numerics import TINY, log_sum
 from maxentq.distributions import Discrete, Gamma, Geometric, Piecewise, Tabulated
 from maxentq.distributions.sums import Time
 
@@ -32,7 +32,7 @@ def log(value: Fraction) -> float:
         return -math.inf
     if 0.5 < value < 2:
         return math.log1p(value - 1)
-    if 1e-300 < value < 1e300:
+    if TINY < value < 1 / TINY:
         return math.log(value)
     return math.log(value.numerator) - math.log(value.denominator)
 
@@ -70,12 +70,12 @@ class GEType:
 
     def _log_masses(self, capacity: float) -> Floats:
         """Return ln P(N < c), ln P(c <= N < K) and ln P(N = K)."""
-        below, full = float(scipy.special.logsumexp(self._head[:-1])), self._head[-1]
+        below, full = float(log_sum(self._head[:-1])), self._head[-1]
         between, room = -math.inf, capacity - self.servers
         if room:
             slope = log(self.up / self.down)
             decay = abs(slope)
-            total = math.expm1(-decay * room) / math.expm1(-decay) if decay > 1e-300 else room
+            total = math.expm1(-decay * room) / math.expm1(-decay) if decay > TINY else room
             between = full + math.log(total) - log(self.gamma * self.down / self.variability)
             # Each is measured from the heavier end, since x^room can be beyond any float.
             if slope > 0:
@@ -87,7 +87,7 @@ class GEType:
         return np.asarray(logs - np.log(np.exp(logs).sum()))
 
     def queue_length(self, capacity: float) -> Discrete:
-        """Return the law of the number in the system."""
+        """Return the distribution of the number in the system."""
         below, between, full = self._log_masses(capacity)
         parts: list[tuple[float, Discrete]] = [(below, Tabulated(self._head[:-1]))]
         if capacity > self.servers:
@@ -104,11 +104,11 @@ class GEType:
 
     @property
     def wait(self) -> Time:
-        """The wait with unlimited room, in mean service times."""
+        """The wait with unlimited capacity, in mean service times."""
         below, between, _ = self._log_masses(math.inf)
         # A share w_{n+1} (n + 1) / (c rho Z) of the customers find n < c present.
-        busy = scipy.special.logsumexp(self._head[1:] + np.log(np.arange(1, self.servers + 1)))
-        scale = below - scipy.special.logsumexp(self._head[:-1])
+        busy = log_sum(self._head[1:] + np.log(np.arange(1, self.servers + 1)))
+        scale = below - log_sum(self._head[:-1])
         at_once = busy + scale - log(self.servers * self.load)
         delayed = between + log(self.up / (self.load * self.variability))
         mean = self.variability / (self.servers * (1 - self.load))

@@ -13,8 +13,8 @@ from maxentq.distributions import Continuous, Discrete, Gamma
 from maxentq.distributions.sums import Rescaled, Time, total
 from maxentq.errors import InfeasibleError, UnstableQueueError
 from maxentq.queues._roots import fewest
-from maxentq.queues.ggc.deterministic import Regular
-from maxentq.queues.ggc.erlang_a import Impatient, positive_wait
+from maxentq.queues.ggc.deterministic import Deterministic
+from maxentq.queues.ggc.erlang_a import ErlangA, positive_wait
 from maxentq.queues.ggc.gamma.accuracy import LARGEST_SCV, simulate_call
 from maxentq.queues.ggc.gamma.estimate import GammaType
 from maxentq.queues.ggc.gamma.surrogate import Parameters
@@ -66,7 +66,7 @@ class GGc:
         The most customers that can be present, those in service included. With a capacity the
         load may be 1 or more. The cost does not grow with it.
     patience : float, optional
-        The mean of the exponential time for which a customer will wait before giving up. The load
+        The mean of the exponential time for which a customer will wait before abandoning. The load
         may then be 1 or more. Both SCVs must be 1, which is the Erlang A model.
     model : {"ge", "gamma"}, optional
         Which distributions have the two SCVs. By default it is "ge" if both are at least 1 and
@@ -76,7 +76,7 @@ class GGc:
     Raises
     ------
     UnstableQueueError
-        If room and patience are unlimited and the load is 1 or more.
+        If capacity and patience are unlimited and the load is 1 or more.
 
     Warns
     -----
@@ -89,6 +89,9 @@ class GGc:
 
     Notes
     -----
+    The load must lie within the range of floats, each SCV must be at most :math:`10^{100}`, and
+    `patience` must be within that factor of the mean service time. Anything else is refused.
+
     Traffic that is correlated over long times is not described by its SCV, and can fill a buffer
     far more often than this.
 
@@ -141,12 +144,12 @@ class GGc:
         if not sys.float_info.min <= self._load <= sys.float_info.max / self.servers:
             raise ValueError("arrival_rate / service_rate is beyond the range of floats")
         # 0.3 / (3 * 0.1) is 1 to the caller, though the floats' exact ratio is just below it.
-        if self._keeps_everyone and self._load > 1 - 3e-16:
+        if self._serves_everyone and self._load > 1 - 3e-16:
             raise UnstableQueueError(
                 f"the utilisation arrival_rate / (servers * service_rate) is {self.load:.6g}, "
-                "and with unlimited room it must be below 1: add servers or give a capacity"
+                "and with unlimited capacity it must be below 1: add servers or give a capacity"
             )
-        if self._room < self.servers:
+        if self._capacity < self.servers:
             raise ValueError(
                 f"capacity counts those in service, so it must be at least servers = "
                 f"{self.servers}, got {self.capacity}"
@@ -183,11 +186,11 @@ class GGc:
         return Fraction(self.arrival_rate) / (self.servers * Fraction(self.service_rate))
 
     @property
-    def _room(self) -> float:
+    def _capacity(self) -> float:
         return math.inf if self.capacity is None else self.capacity
 
     @property
-    def _keeps_everyone(self) -> bool:
+    def _serves_everyone(self) -> bool:
         return self.capacity is None and self.patience is None
 
     @property
@@ -199,18 +202,18 @@ class GGc:
         return first, second
 
     @cached_property
-    def _form(self) -> GEType | GammaType | Regular | Impatient:
+    def _form(self) -> GEType | GammaType | Deterministic | ErlangA:
         if self.patience is not None:
             self._require_markovian("patience", "patience=scipy.stats.expon(scale=...)")
             services = self.patience * self.service_rate
             services = real("patience * service_rate", services, at_least=1e-100, at_most=1e100)
-            return Impatient(self._load, self.servers, 1 / services)
+            return ErlangA(self._load, self.servers, 1 / services)
         if self.model == "ge":
             return GEType(self._load, *self._scvs, self.servers)
         return self._gamma_form
 
     @cached_property
-    def _gamma_form(self) -> GammaType | GEType | Regular:
+    def _gamma_form(self) -> GammaType | GEType | Deterministic:
         if self._scvs == (1, 1):
             return GEType(self._load, 1, 1, self.servers)
         if max(self._scvs) > LARGEST_SCV:
@@ -219,18 +222,20 @@ class GGc:
             arrival, service = (max(scv - lent, 1) for scv in self._scvs)
             return GEType(self._load, arrival, service, self.servers)
         if not any(self._scvs):
-            return Regular(self._load, self.servers)
+            return Deterministic(self._load, self.servers)
         return GammaType(self._load, *self._scvs, self.servers)
 
     def _require_markovian(self, question: str, argument: str) -> None:
         if self._scvs != (1, 1):
             raise ValueError(
                 f"{question} needs arrival_scv=1 and service_scv=1, got {self.arrival_scv:.13g} "
-                f"and {self.service_scv:.13g}. For other laws use simulate(..., {argument})"
+                f"and {self.service_scv:.13g}. Otherwise use simulate(..., {argument})"
             )
 
-    def _caution(self, answer: str, capacity: float = math.inf, *, stacklevel: int = 3) -> None:
-        """Warn if the answer is meant for gamma laws, and can be far out for them."""
+    def _warn_if_inaccurate(
+        self, answer: str, capacity: float = math.inf, *, stacklevel: int = 3
+    ) -> None:
+        """Warn if the answer is meant for gamma distributions, and can be far out for them."""
         recommended = answer in ("recommended_waiting_time", "servers_needed")
         if self.model == "ge" and (self._model_given or not recommended):
             return
@@ -238,7 +243,7 @@ class GGc:
         if isinstance(self._gamma_form, GammaType):
             doubt = self._gamma_form.doubt(capacity, of_length=answer == "queue_length")
         elif max(self._scvs) > LARGEST_SCV:
-            doubt = f"an SCV is above {LARGEST_SCV}, where GE laws stand in for gamma laws"
+            doubt = f"an SCV is above {LARGEST_SCV}, where GE distributions replace gamma ones"
         if doubt:
             queue = Parameters(self.servers, *self._scvs)
             call = simulate_call(self.arrival_rate, self.service_rate, queue, capacity)
@@ -261,25 +266,26 @@ class GGc:
 
     @cached_property
     def blocking_probability(self) -> float:
-        r"""The share of customers who are turned away, which is 0 with unlimited room.
+        r"""The share of customers who are turned away, which is 0 with unlimited capacity.
 
-        With GE laws it is :math:`P_b = p_K \, [1 + (C_a^2 - 1) / (\rho (C_s^2 + 1))]`. That is more
-        than the share of time :math:`p_K` that the queue is full when arrivals are bursty.
+        With GE distributions it is :math:`P_b = p_K \, [1 + (C_a^2 - 1) / (\rho (C_s^2 + 1))]`.
+        That is more than the share of time :math:`p_K` that the queue is full when arrivals are
+        bursty.
         """
         if self.capacity is not None:
-            self._caution("blocking_probability", self.capacity, stacklevel=4)
-        return math.exp(self._form.log_blocking(self._room))
+            self._warn_if_inaccurate("blocking_probability", self.capacity, stacklevel=4)
+        return math.exp(self._form.log_blocking(self._capacity))
 
     @cached_property
     def abandonment_probability(self) -> float:
-        """The share of all arrivals who give up waiting, which is 0 with unlimited patience.
+        """The share of all arrivals who abandon, which is 0 with unlimited patience.
 
         Examples
         --------
         >>> round(GGc(10, 1, servers=10, patience=2).abandonment_probability, 4)
         0.1039
         """
-        return self._form.abandonment(self._room) if isinstance(self._form, Impatient) else 0.0
+        return self._form.abandonment(self._capacity) if isinstance(self._form, ErlangA) else 0.0
 
     def queue_length(self) -> Discrete:
         """Return the distribution over time of the number present, those in service included.
@@ -289,15 +295,15 @@ class GGc:
         >>> GGc(1, 2).queue_length().pmf([0, 1, 2]).round(3)
         array([0.5  , 0.25 , 0.125])
         """
-        self._caution("queue_length", self._room)
-        return self._form.queue_length(self._room)
+        self._warn_if_inaccurate("queue_length", self._capacity)
+        return self._form.queue_length(self._capacity)
 
     def waiting_time(self) -> Continuous:
         r"""Return the distribution of the wait of those who are served, in order of arrival.
 
-        It has an atom at 0. With GE laws and unlimited room it is otherwise exponential, with mean
-        :math:`(C_a^2 + C_s^2) / (2 (c \mu - \lambda))`. With the default SCVs and one server this
-        is Shore's eq. 49.
+        It has an atom at 0. With GE distributions and unlimited capacity it is otherwise
+        exponential, with mean :math:`(C_a^2 + C_s^2) / (2 (c \mu - \lambda))`. With the default
+        SCVs and one server this is Shore's eq. 49.
 
         Raises
         ------
@@ -315,21 +321,22 @@ class GGc:
         >>> round(GGc(0.9, 1, service_scv=0, capacity=5).waiting_time().ppf(0.99), 2)
         3.93
         """
-        if self._keeps_everyone:
-            self._caution("waiting_time")
-        return self._in_time("waiting_time", self._wait_distribution("waiting_time"))
+        if self._serves_everyone:
+            self._warn_if_inaccurate("waiting_time")
+        return self._in_callers_unit("waiting_time", self._wait_distribution("waiting_time"))
 
     def recommended_waiting_time(self) -> Continuous:
         """Return the best estimate of the wait that we know from two rates and two SCVs.
 
-        It is the wait with gamma laws. The chance of waiting and the shape come from a Markov
-        chain of phases, and the time scale from the exact decay rate of the tail. With one server,
-        or with constant service, the chance of waiting and the mean are exact instead. It is the
-        same as :meth:`waiting_time` with gamma distributions, with a capacity or a patience, and if
-        you asked for ``model="ge"``.
+        It is the wait with gamma distributions. The chance of waiting and the shape come from a
+        Markov chain of phases, and the time scale from the exact decay rate of the tail. With one
+        server, or with constant service, the chance of waiting and the mean are exact instead. It
+        is the same as :meth:`waiting_time` with gamma distributions, with a capacity or a patience,
+        and if you asked for ``model="ge"``.
 
-        The chapter on several servers scores it. Two SCVs do not fix the tail, and for laws far
-        from gamma, such as very variable lognormal ones, it can be out by a factor of 2 or more.
+        The chapter on several servers scores it. Two SCVs do not fix the tail, and for
+        distributions far from gamma, such as very variable lognormal ones, it can be out by a
+        factor of 2 or more.
 
         Examples
         --------
@@ -337,26 +344,28 @@ class GGc:
         >>> round(desk.recommended_waiting_time().ppf(0.99), 1)
         5.7
         """
-        if self._keeps_everyone:
-            self._caution("recommended_waiting_time")
+        if self._serves_everyone:
+            self._warn_if_inaccurate("recommended_waiting_time")
         return self._recommended()
 
     def _recommended(self) -> Continuous:
-        name, exact = "recommended_waiting_time", self._scvs == (1, 1) or not self._keeps_everyone
+        name, exact = "recommended_waiting_time", self._scvs == (1, 1) or not self._serves_everyone
         exact |= self._model_given and self.model == "ge"
-        law = self._in_time(
-            name, self._wait_distribution(name) if exact else self._gamma_form.wait.law()
+        distribution = self._in_callers_unit(
+            name, self._wait_distribution(name) if exact else self._gamma_form.wait.distribution()
         )
-        laws = "GE laws" if isinstance(self._gamma_form, GEType) else "gamma laws"
-        law.method = "exact wait" if exact else f"wait with {laws}"
-        return law
+        distributions = (
+            "GE distributions" if isinstance(self._gamma_form, GEType) else "gamma distributions"
+        )
+        distribution.method = "exact wait" if exact else f"wait with {distributions}"
+        return distribution
 
     def residence_time(self) -> Continuous:
         r"""Return the distribution of :meth:`waiting_time` plus service.
 
-        With one server, unlimited room and the default SCVs it is exponential, which is Shore's
-        eq. 48. With GE laws, a `service_scv` above 1 adds an atom at 0, since a GE service can
-        take no time.
+        With one server, unlimited capacity and the default SCVs it is exponential, which is Shore's
+        eq. 48. With GE distributions, a `service_scv` above 1 adds an atom at 0, since a GE service
+        can take no time.
 
         Examples
         --------
@@ -365,58 +374,64 @@ class GGc:
         >>> round(GGc(3, 1, servers=4).residence_time().ppf(0.99), 3)
         6.006
         """
-        if self._keeps_everyone:
-            self._caution("residence_time")
+        if self._serves_everyone:
+            self._warn_if_inaccurate("residence_time")
         if self._is_mg1k:
-            queue = mg1k(self.load, self._scvs[1], int(self._room), self.model)
+            queue = mg1k(self.load, self._scvs[1], int(self._capacity), self.model)
             if self._scvs[1] > _NARROW:
-                return self._in_time("residence_time", queue.residence_time())
-            return self._in_time("residence_time", Rescaled(queue.waiting_time(), 1, shift=1))
+                return self._in_callers_unit("residence_time", queue.residence_time())
+            return self._in_callers_unit(
+                "residence_time", Rescaled(queue.waiting_time(), 1, shift=1)
+            )
         form, wait, scv = self._form, self._wait("residence_time"), self._scvs[1]
-        law: Continuous
-        if isinstance(form, GEType) and self.servers == 1 and self._keeps_everyone:
+        distribution: Continuous
+        if isinstance(form, GEType) and self.servers == 1 and self._serves_everyone:
             atom = (1 - form.load) * (form.gamma - 1) / form.variability
-            law = Time(float(atom), float(1 - atom), wait.positive).law() if atom else wait.positive
+            distribution = (
+                Time(float(atom), float(1 - atom), wait.positive).distribution()
+                if atom
+                else wait.positive
+            )
         elif isinstance(form, GEType):
             mean = float(form.gamma)
-            law = total(wait, Time(float(1 - 1 / form.gamma), 1 / mean, Gamma(1, mean)))
+            distribution = total(wait, Time(float(1 - 1 / form.gamma), 1 / mean, Gamma(1, mean)))
         elif scv > _NARROW:
-            law = total(wait, Time(0, 1, Gamma(1 / scv, scv)))
+            distribution = total(wait, Time(0, 1, Gamma(1 / scv, scv)))
         else:
-            law = Rescaled(wait.law(), 1, shift=1)
-        return self._in_time("residence_time", law)
+            distribution = Rescaled(wait.distribution(), 1, shift=1)
+        return self._in_callers_unit("residence_time", distribution)
 
     @property
     def _is_mg1k(self) -> bool:
         """Whether this is M/G/1/K with a place to wait, and not M/M/1/K with its closed form."""
-        return self.servers == 1 < self._room < math.inf and self._scvs[0] == 1 != self._scvs[1]
+        return self.servers == 1 < self._capacity < math.inf and self._scvs[0] == 1 != self._scvs[1]
 
     def _wait_distribution(self, name: str) -> Continuous:
         if self._is_mg1k:
-            return mg1k(self.load, self._scvs[1], int(self._room), self.model).waiting_time()
-        return self._wait(name).law()
+            return mg1k(self.load, self._scvs[1], int(self._capacity), self.model).waiting_time()
+        return self._wait(name).distribution()
 
     def _wait(self, name: str) -> Time:
         """Return the wait in mean service times."""
-        if isinstance(self._form, Impatient):
-            return self._form.served_wait(self._room)
+        if isinstance(self._form, ErlangA):
+            return self._form.served_wait(self._capacity)
         if self.capacity is None:
             return self._form.wait
         room, c = self.capacity - self.servers, self.servers
         if not room:
             return Time(1, 0, Gamma(1, 1))
         self._require_markovian(f"with a capacity, {name}", f"capacity={self.capacity}")
-        # Those who get in see the law of the queue with one place fewer.
+        # Those who get in see the distribution of the queue with one place fewer.
         seen = self._form.queue_length(self.capacity - 1)
         positive = positive_wait(self.load * c, c, room, 0)
         return Time.with_log_odds(seen.logsf(c - 1) - seen.logcdf(c - 1), positive)
 
-    def _in_time(self, name: str, law: Continuous) -> Continuous:
+    def _in_callers_unit(self, name: str, distribution: Continuous) -> Continuous:
         """Change the unit from a mean service time to that of the rates."""
         unit = 1 / self.service_rate
-        if not math.isfinite(unit * law.mean()):
+        if not math.isfinite(unit * distribution.mean()):
             raise ValueError(f"{name} is beyond the range of floats: change the unit of the rates")
-        return Rescaled(law, unit)
+        return Rescaled(distribution, unit)
 
     def smallest_capacity(self, blocking: float) -> int:
         r"""Return the smallest capacity at which at most this share of customers is turned away.
@@ -449,5 +464,5 @@ class GGc:
         capacity = fewest(enough, self.servers, self.servers, MAX_INTEGER - 1)
         if capacity is None:
             raise ValueError(f"blocking={target:g} needs a capacity past the limit of 2**53")
-        self._caution("smallest_capacity", capacity)
+        self._warn_if_inaccurate("smallest_capacity", capacity)
         return capacity

@@ -124,5 +124,5 @@ def servers_needed(
     servers = first(late, guess)
     if servers is None:
         raise too_many
-    queue(servers)._caution("servers_needed")
+    queue(servers)._warn_if_inaccurate("servers_needed")
     return servers

@@ -11,11 +11,12 @@ import numpy as np
 from maxentq.distributions import Distribution, Gamma, Geometric, Piecewise, WithAtom
 from maxentq.errors import ConvergenceError, InfeasibleError, NoMaximumError
 from maxentq.moments.supports import Support
-from maxentq.queues.mg1 import moments as mg1_moments
+from maxentq.queues.mg1.moments import RECURRENCES, precise
 from maxentq.solver import Integers, Reals, maxent
 from maxentq.solver.priors import read_prior
 
-# Moments this close to an exponential law's differ from them only by the rounding of the input.
+# Moments this close to an exponential distribution's differ from them only by the rounding of the
+# input.
 _MEMORYLESS = 1e-11
 
 
@@ -39,18 +40,18 @@ QUANTITIES = {
 class _DensityOf:
     """A waiting time without its atom, as a prior for the positive waits."""
 
-    law: WithAtom
+    distribution: WithAtom
 
     def support(self) -> tuple[float, float]:
-        return self.law.support()
+        return self.distribution.support()
 
     def logpdf(self, x: Any) -> Any:
-        return self.law.logpdf(x)
+        return self.distribution.logpdf(x)
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """A checked request for the law of one quantity.
+    """A checked request for the distribution of one quantity.
 
     If the mass at zero is imposed, entropy splits into a constant and the entropy of the rest. So
     the solver sees only the part above zero, whose moments are the quantity's divided by ρ.
@@ -79,7 +80,7 @@ class Estimate:
         return self._moments(self.key)
 
     def _moments(self, key: str) -> list[Fraction]:
-        exact = mg1_moments.precise(mg1_moments.RECURRENCES[key][0], self.rate, self.service)
+        exact = precise(RECURRENCES[key][0], self.rate, self.service)
         return [moment / (self.busy or 1) for moment in exact]
 
     def solve(self) -> Distribution:
@@ -89,16 +90,16 @@ class Estimate:
             prior = _DensityOf(prior)
         unconstrained = prior is None and self.upper == math.inf
         if unconstrained and self._is_memoryless():
-            law = self._memoryless()
+            distribution = self._memoryless()
         else:
             try:
-                law = maxent(self.support, self.targets, prior=prior)
+                distribution = maxent(self.support, self.targets, prior=prior)
             except (InfeasibleError, NoMaximumError, ConvergenceError) as error:
                 raise type(error)(self._explain(error)) from None
-        return self._with_idle(law, self.busy, prior) if self.busy else law
+        return self._with_idle(distribution, self.busy, prior) if self.busy else distribution
 
     def _is_memoryless(self) -> bool:
-        """Whether the law of order 1 has the higher moments too, as it does for M/M/1.
+        """Whether the distribution of order 1 has the higher moments too, as it does for M/M/1.
 
         That is the very edge of existence, where rounding in the input would otherwise decide.
         """
@@ -116,43 +117,46 @@ class Estimate:
         )
 
     def _memoryless(self) -> Distribution:
-        law: Distribution
+        distribution: Distribution
         excess = float(self.targets[0] - int(self.support.low))
         if self.quantity.discrete:
             decay = math.log1p(1 / excess) if excess else math.inf
-            law = Geometric(-decay, self.support.low)
+            distribution = Geometric(-decay, self.support.low)
         else:
-            decay, law = 1 / excess, Gamma(1, excess)
-        law.multipliers = np.r_[decay, np.zeros(len(self.targets) - 1)]
-        law.residual = max(
-            abs(law.moment(k) / float(target) - 1) for k, target in enumerate(self.targets, start=1)
+            decay, distribution = 1 / excess, Gamma(1, excess)
+        distribution.multipliers = np.r_[decay, np.zeros(len(self.targets) - 1)]
+        distribution.residual = max(
+            abs(distribution.moment(k) / float(target) - 1)
+            for k, target in enumerate(self.targets, start=1)
         )
-        return law
+        return distribution
 
     def _with_idle(self, positive: Any, busy: Fraction, prior: Any) -> Distribution:
-        law: Distribution
+        distribution: Distribution
         idle = float(1 - busy)
         if self.quantity.discrete:
-            law = Piecewise([idle, float(busy)], [Geometric(0, 0, 0), positive])
+            distribution = Piecewise([idle, float(busy)], [Geometric(0, 0, 0), positive])
         else:
-            law = WithAtom(idle, positive, busy=float(busy))
-        law.residual = positive.residual
-        law.multipliers = np.r_[positive.multipliers, self._idle_multiplier(law, positive, prior)]
-        return law
+            distribution = WithAtom(idle, positive, busy=float(busy))
+        distribution.residual = positive.residual
+        distribution.multipliers = np.r_[
+            positive.multipliers, self._idle_multiplier(distribution, positive, prior)
+        ]
+        return distribution
 
-    def _idle_multiplier(self, law: Any, positive: Any, prior: Any) -> float:
+    def _idle_multiplier(self, distribution: Any, positive: Any, prior: Any) -> float:
         """Return the β in p(0) = q(0) exp(-β) / Z, reading Z off one point above zero."""
         point = positive.median()
-        log_density = law.logpmf if self.quantity.discrete else law.logpdf
+        log_density = distribution.logpmf if self.quantity.discrete else distribution.logpdf
         with np.errstate(all="ignore"):
             tilt = np.polynomial.polynomial.polyval(point, np.r_[0, positive.multipliers])
-            beta = log_density(point) + tilt - math.log(law.cdf(0))
+            beta = log_density(point) + tilt - math.log(distribution.cdf(0))
             if weights := read_prior(prior, self.support):
                 beta -= weights.log_weight(np.array([point]))[0]
                 if self.quantity.discrete:
                     beta += weights.log_weight(np.zeros(1))[0]
                 elif isinstance(prior, _DensityOf):
-                    beta += np.log(prior.law.cdf(0))
+                    beta += np.log(prior.distribution.cdf(0))
         # On an edge of feasibility the other multipliers are infinite, and this has no value.
         return math.inf if math.isnan(beta) else float(beta)
 

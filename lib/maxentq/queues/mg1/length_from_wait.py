@@ -21,8 +21,8 @@ class QueueFromWait(Discrete):
     """The number in the system: 0 when idle, and otherwise 1 plus the arrivals during a wait.
 
     Those queueing when a service starts are the Poisson arrivals during that customer's wait.
-    `wait` is the law of a positive wait, in units of the mean time between arrivals. Its density
-    is smooth between the `cuts`, which are logarithms of times.
+    `wait` is the distribution of a positive wait, in units of the mean time between arrivals. Its
+    density is smooth between the `cuts`, which are logarithms of times.
     """
 
     def __init__(self, idle: float, busy: float, wait: Continuous, cuts: Floats) -> None:

@@ -110,8 +110,9 @@ RECURRENCES: dict[str, tuple[Recurrence, int]] = {
 def precise(recurrence: Recurrence, rate: float, service: Iterable[float]) -> list[Fraction]:
     """Run a recurrence on floats, keeping 120 digits.
 
-    That keeps 1 - ρ accurate in heavy traffic and the shape of a law in light traffic, where it
-    lies in the last digits of the moments. No power of the unit of time can overflow on the way.
+    That keeps 1 - ρ accurate in heavy traffic and the shape of a distribution in light traffic,
+    where it lies in the last digits of the moments. No power of the unit of time can overflow on
+    the way.
 
     Raises
     ------

@@ -15,7 +15,7 @@ from maxentq._arguments import Floats
 from maxentq.distributions import Continuous, WithAtom
 from maxentq.distributions.base import Values
 from maxentq.distributions.lattice_wait import LatticeWait
-from maxentq.queues.mg1.two_class_service import TwoSpeeds, two_values
+from maxentq.queues.mg1.two_class_service import TwoClassService, two_values
 
 _FACTOR = 1.5  # two percentiles differ if by this factor, and by more than a mean service time
 
@@ -29,18 +29,18 @@ class CheckedWait(WithAtom):
         positive: Continuous,
         load: float,
         mean: float,
-        spreads: tuple[float, float, float],
+        moment_ratios: tuple[float, float, float],
     ) -> None:
         super().__init__(idle, positive, busy=load)
-        self._mean_service, self._spreads = mean, spreads
+        self._mean_service, self._moment_ratios = mean, moment_ratios
 
     @cached_property
     def _rival(self) -> WithAtom:
         # Weighting a service by its length drops the 0, and moves each moment down by one.
-        c1, c2, c3 = self._spreads
+        c1, c2, c3 = self._moment_ratios
         weighted = two_values(self._mean_service * (1 + c1), c2, c3, 0)
         rates = weighted.chances / weighted.means
-        service = TwoSpeeds(rates / rates.sum(), weighted.means, 0)
+        service = TwoClassService(rates / rates.sum(), weighted.means, 0)
         return WithAtom(self._atom, LatticeWait(service, self._busy, self._atom), busy=self._busy)
 
     def _quantile(self, function: Callable[[Floats], Values], q: Values, end: int) -> Values:

@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 from maxentq._arguments import MAX_CONSTRAINTS, Floats, flag, integer, real, vector
 from maxentq.distributions import Continuous, Discrete, Distribution
 from maxentq.errors import UnstableQueueError
-from maxentq.queues.mg1 import moments as mg1_moments
 from maxentq.queues.mg1 import recommended
 from maxentq.queues.mg1.estimate import QUANTITIES, Estimate
+from maxentq.queues.mg1.moments import RECURRENCES, evaluate
 from maxentq.solver import Reals
 from maxentq.solver.feasibility import check_moments
 
@@ -57,7 +57,7 @@ class MG1:
     idle
         Whether to impose the known mass :math:`1 - \rho` at zero as well.
     upper
-        The end of the support. By default there is none. This does not limit the room in the
+        The end of the support. By default there is none. This does not limit the capacity of the
         queue: the moments are still those of the unlimited one.
     prior
         A distribution of this library, a frozen ``scipy.stats`` one, or a function giving weights.
@@ -143,10 +143,10 @@ class MG1:
         if not isinstance(quantity, str) or quantity not in QUANTITIES:
             names = ", ".join(map(repr, QUANTITIES))
             raise ValueError(f"quantity must be one of {names}, got {quantity!r}")
-        recurrence, extra = mg1_moments.RECURRENCES[quantity]
+        recurrence, extra = RECURRENCES[quantity]
         if order is None:
             order = max(len(self.service_moments) - extra, 1)
-        return mg1_moments.evaluate(recurrence, self.arrival_rate, self._needed(quantity, order))
+        return evaluate(recurrence, self.arrival_rate, self._needed(quantity, order))
 
     def queue_length(
         self, order: int = 1, *, idle: bool = True, upper: int | None = None, prior: Any = None
@@ -157,8 +157,8 @@ class MG1:
 
         .. math:: p_n = \rho (1 - x) x^{n-1}, \qquad x = 1 - \rho / L, \qquad n \ge 1.
 
-        ``idle=False`` gives Shore's eq. 14, the geometric law with mean :math:`L`. With `idle` and
-        no `upper`, order 2 has an answer if and only if :math:`2 s_1 s_3 \le 3 s_2^2`.
+        ``idle=False`` gives Shore's eq. 14, the geometric distribution with mean :math:`L`. With
+        `idle` and no `upper`, order 2 has an answer if and only if :math:`2 s_1 s_3 \le 3 s_2^2`.
         See `MG1` for the arguments.
 
         Examples
@@ -236,7 +236,7 @@ class MG1:
         r"""Estimate the number of customers served in a busy period, which is at least 1.
 
         At order 1 it is :math:`P(M = n) = (1 - \rho) \rho^{n-1}` (Shore's eq. 27). The true
-        variance is always larger than that law's, so order 2 needs `upper` or a prior.
+        variance is always larger than that distribution's, so order 2 needs `upper` or a prior.
         See `MG1` for the arguments.
 
         Examples
@@ -253,13 +253,13 @@ class MG1:
     def recommended_waiting_time(self) -> Continuous:
         """Return the best estimate of the wait that we know, from all the moments given.
 
-        It has the exact atom at zero. The positive waits follow a generalised gamma law or, if four
-        moments show rare slow requests, the queue with a fast and a slow service that has those
-        moments. Its ``method`` says which. Give four moments if you can: fewer are extrapolated,
-        and cannot show a slow request. Even four cannot fix every percentile. Where they show slow
-        requests, ``ppf`` and ``isf`` warn if a second service time with the same moments gives an
-        answer that differs by a factor of 1.5. The book's chapter on accuracy gives the errors. If
-        you have the service times themselves, use `maxentq.exact.MG1`.
+        It has the exact atom at zero. The positive waits follow a generalised gamma distribution
+        or, if four moments show rare slow requests, the queue with a fast and a slow service that
+        has those moments. Its ``method`` says which. Give four moments if you can: fewer are
+        extrapolated, and cannot show a slow request. Even four cannot fix every percentile. Where
+        they show slow requests, ``ppf`` and ``isf`` warn if a second service time with the same
+        moments gives an answer that differs by a factor of 1.5. The book's chapter on accuracy
+        gives the errors. If you have the service times themselves, use `maxentq.exact.MG1`.
 
         Examples
         --------
@@ -291,7 +291,7 @@ class MG1:
     def _needed(self, quantity: str, order: Any) -> tuple[float, ...]:
         """Return the service moments that determine this many moments of the quantity."""
         order = integer("order", order, at_least=1, at_most=MAX_CONSTRAINTS)
-        count = order + mg1_moments.RECURRENCES[quantity][1]
+        count = order + RECURRENCES[quantity][1]
         if count > len(self.service_moments):
             words = ("two", "three", "four", "five", "six", "seven", "eight", "nine")
             raise ValueError(

@@ -67,7 +67,7 @@ def _by_rows(matrix: Floats) -> Floats:
 
 
 class Chain:
-    """The queue with these laws and servers, at any capacity."""
+    """The queue with these distributions and servers, at any capacity."""
 
     def __init__(self, gaps: PhaseType, service: PhaseType, servers: int) -> None:
         self.gaps, self.service, self.servers = gaps, service, servers
@@ -174,10 +174,11 @@ class Chain:
         return np.asarray(time / (self.gaps.ending @ time).sum())
 
     def levels(self, capacity: float) -> Levels:
-        """Return the weights of the levels. With unlimited room `high` is empty."""
+        """Return the weights of the levels. With unlimited capacity `high` is empty."""
         top = self._level(capacity)
         last = int(min(capacity, len(self._levels) - 1))
-        # The arrivals who are turned away see a chain of mixes, and this is its stationary law.
+        # The arrivals who are turned away see a chain of mixes, and this is its stationary
+        # distribution.
         mixes = top.rise
         for _ in range(30):
             mixes = _by_rows(mixes @ mixes)
@@ -213,7 +214,7 @@ class Chain:
         return Levels(low, gap, np.array(high[::-1]) + log_lost, found, log_lost, mix)
 
     def wait_density(self, mix: Floats) -> Callable[[Floats], Floats]:
-        r"""Return the log density of a positive wait, up to a constant, with unlimited room.
+        r"""Return the log density of a positive wait, up to a constant, with unlimited capacity.
 
         It is :math:`a e^{Tt} D 1`, where :math:`a` is `Levels.mix`, :math:`Q` and :math:`D` are
         the moves without and with a departure, and :math:`T = Q + E[e^{TA}] D` for a gap A.

@@ -1,4 +1,4 @@
-"""The answers for a queue with gamma laws, from the chain of its stand-in."""
+"""The answers for a queue with gamma distributions, from the chain of its surrogate."""
 
 import math
 from collections.abc import Callable
@@ -10,8 +10,9 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
+from maxentq._numerics import log_sum
 from maxentq.distributions import Continuous, Discrete, Gamma
-from maxentq.distributions.from_density import DEPTH, FromDensity, log_sum
+from maxentq.distributions.from_density import DEPTH, FromDensity
 from maxentq.distributions.sums import Rescaled, Time, mixture
 from maxentq.queues.ggc.gamma import accuracy, random_walk, regular_loss
 from maxentq.queues.ggc.gamma.chain import Chain, Levels
@@ -36,6 +37,7 @@ _CYCLIC = 0.05
 _ROUNDING_VARIANCE = 2 / 12
 # One approximation gives way to another over this factor in an SCV, so that no answer takes a step.
 _BLEND = 1.2
+_SMALLEST_MEAN = 1e-280  # a shorter mean wait has lost its digits to underflow
 
 
 def _ramp(larger: float, smaller: float) -> float:
@@ -107,13 +109,13 @@ class GammaType:
 
     @cached_property
     def _stretch(self) -> float:
-        """The places far down the queue's line that are worth one in the stand-in's."""
+        """The places far down the queue's line that are worth one in the surrogate's."""
         factor = self._chain().log_ratio / self._log_ratio
         return 1.0 if abs(factor - 1) < 1e-8 else factor
 
     @property
     def _regularity(self) -> float:
-        """The weight of the corrections for several servers that are more regular than the chain's."""
+        """The weight of the corrections for servers that are more regular than the chain's."""
         if self.servers == 1 or self._exponential:
             return 0.0
         return _ramp(self._surrogate.reduced.service_scv, self._scvs[1])
@@ -141,12 +143,12 @@ class GammaType:
         return (1 - weight) * answer(self) + weight * answer(self._with_exponential_chain)
 
     def _is_erlang_b(self, capacity: float) -> bool:
-        """Whether arrivals are Poisson and nobody can wait, so that the law of service is moot."""
+        """Whether arrivals are Poisson and nobody can wait, so that service_scv does not matter."""
         return capacity == self.servers and self._scvs[0] == 1
 
     @cached_property
     def _erlang_b(self) -> Discrete:
-        """The law of the number present in that case."""
+        """The distribution of the number present in that case."""
         return GEType(self.load, 1, 1, self.servers).queue_length(self.servers)
 
     @cached_property
@@ -172,14 +174,14 @@ class GammaType:
         return [Profile(*self._surrogate.queue, spare), Profile(*shape, spare)]
 
     def _correction(self, length: Floats) -> Floats:
-        """Return the log ratio of the queue's profile to the stand-in's, less its value at 0."""
+        """Return the log ratio of the queue's profile to the surrogate's, less its value at 0."""
         if not self._regularity:
             return np.zeros(length.size)
         ours, theirs = (profile.log_density(np.append(0, length)) for profile in self._profiles)
         return np.asarray(self._regularity * ((ours - theirs)[1:] - (ours - theirs)[0]))
 
     def _places(self, room: float) -> float:
-        """Return the room in the stand-in that is as hard to fill as this. It need not be whole."""
+        """Return the surrogate's waiting room that is as hard to fill. It need not be whole."""
         decay = abs(self._log_ratio)
         return (
             max(room - float(self._correction(np.array([room * decay]))[0]) / decay, 0)
@@ -237,7 +239,7 @@ class GammaType:
         return self._log_shares(capacity)[0]
 
     def queue_length(self, capacity: float) -> Discrete:
-        """Return the law of the number in the system."""
+        """Return the distribution of the number in the system."""
         if self._is_erlang_b(capacity):
             return self._erlang_b
         if math.isinf(capacity):
@@ -258,7 +260,7 @@ class GammaType:
         log_rate = np.logaddexp(log_busy_and_idle(head)[0], levels.log_lost - total)
         full_over_lost = (line.log_full - levels.log_lost) + log_rate
 
-        # The stand-in's places are whole, so its line is cut off elsewhere than the queue's.
+        # The surrogate's places are whole, so its line is cut off elsewhere than the queue's.
         ours, theirs = (
             math.log(size)
             + random_walk.log_exprel(-size * abs(self._log_ratio * self._critical_scale))
@@ -269,7 +271,7 @@ class GammaType:
         return self._on_all_servers(head, capacity), line, full_over_lost
 
     def _on_all_servers(self, head: Floats, capacity: float = math.inf) -> Floats:
-        """From the stand-in's log weights of 0, 1, ... busy servers, return the queue's."""
+        """From the surrogate's log weights of 0, 1, ... busy servers, return the queue's."""
         queue, reduced = self._surrogate.queue, self._surrogate.reduced
         if queue.servers == reduced.servers:
             shape = head[:-1] / self._surrogate.variance_ratio()
@@ -293,7 +295,7 @@ class GammaType:
         first = line.first + self._correction(waiting * -self._log_ratio)
         line = line._replace(first=first, slope=self._log_ratio * self._critical_scale)
         _, busy, idle = self._log_shares(math.inf)
-        if line.slope < -DEPTH or (wait := self.wait.law().mean()) < 1e-280:
+        if line.slope < -DEPTH or (wait := self.wait.distribution().mean()) < _SMALLEST_MEAN:
             return joined(with_busy(head, busy - idle), line)
 
         # Little's law gives the mean number waiting. Where the prior misses it, the chance of a
@@ -308,7 +310,7 @@ class GammaType:
 
     @cached_property
     def wait(self) -> Time:
-        """The wait with unlimited room, in mean service times."""
+        """The wait with unlimited capacity, in mean service times."""
         (arrival_scv, service_scv), c = self._scvs, self.servers
         weight = self._cyclic_weight
         if not weight:
@@ -335,7 +337,7 @@ class GammaType:
 
         if c == 1 and self._critical_scale == 1:
             exponent, mean = random_walk.one_server(float(self.load), arrival_scv, service_scv)
-            if mean > 1e-280:
+            if mean > _SMALLEST_MEAN:
                 delayed = -math.expm1(-exponent)
                 log_odds, unit = exponent + math.log(delayed), mean / delayed / positive.mean()
         return Time.with_log_odds(log_odds, Rescaled(positive, unit))

@@ -1,13 +1,13 @@
 r"""How the line builds up before several servers whose service is too regular for a chain.
 
 With many servers, the number present less the servers obeys :math:`Q = Z + F * \max(Q, 0)`. Here
-:math:`F` is the law of a service, and :math:`Z` is what :math:`Q` would be with unlimited servers,
-a Gaussian process. If the line has stood for a time :math:`u`, the equation is linear, and
-:math:`Q` is the integral of :math:`Z` against the renewal function :math:`U` of :math:`F`. That
-has a normal density, and the integral of these densities against :math:`U` is the *profile*. For
+:math:`F` is the distribution of a service, and :math:`Z` is what :math:`Q` would be with unlimited
+servers, a Gaussian process. If the line has stood for a time :math:`u`, the equation is linear, and
+:math:`Q` is the integral of :math:`Z` against the renewal function :math:`U` of :math:`F`. That has
+a normal density, and the integral of these densities against :math:`U` is the *profile*. For
 constant service it is the expected number of visits of a random walk to each length.
 
-A profile is only a first approximation to a line. But the queue's and the stand-in's err alike,
+A profile is only a first approximation to a line. But the queue's and the surrogate's err alike,
 so their ratio corrects the chain. Lengths are in units in which both tails decay at rate 1.
 """
 
@@ -17,7 +17,7 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import Floats
-from maxentq.distributions.from_density import log_sum
+from maxentq._numerics import TINY, log_sum
 
 _STEPS, _HORIZON = 100, 8  # steps in a mean service time, and how many of those are followed
 _FINEST = 30  # more servers than this would see detail that the steps do not hold
@@ -28,10 +28,11 @@ class Profile:
     """The profile of a queue that has `spare` standard deviations of Z to spare."""
 
     def __init__(self, servers: int, arrival_scv: float, service_scv: float, spare: float) -> None:
-        # Few servers cannot resolve a narrow service law, and only the ratio of the SCVs counts.
+        # Few servers cannot resolve a narrow service distribution, and only the ratio of the SCVs
+        # counts.
         least = 1 / (math.pi * min(servers, _FINEST) ** 2)
         if service_scv < least:
-            ratio = arrival_scv / max(service_scv, 1e-300)
+            ratio = arrival_scv / max(service_scv, TINY)
             arrival_scv, service_scv = max(arrival_scv, min(ratio * least, 1)), least
         times = (np.arange(_STEPS * _HORIZON) + 0.5) / _STEPS
         longer = scipy.special.gammaincc(1 / service_scv, times / service_scv)

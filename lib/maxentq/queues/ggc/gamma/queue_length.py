@@ -1,9 +1,9 @@
-r"""From the levels of a stand-in's chain to the queue's own law of the number present.
+r"""From the levels of a surrogate's chain to the queue's own distribution of the number present.
 
-The stand-in's law, stretched to the queue's servers and room, is a prior. It is then moved as
-little as it can be, in relative entropy, to meet the averages that are known: the number of busy
-servers, and either the chance of being full or, with unlimited room, the number waiting. Where the
-chain is the queue, nothing moves.
+The surrogate's distribution, stretched to the queue's servers and room, is a prior. It is then
+moved as little as it can be, in relative entropy, to meet the averages that are known: the number
+of busy servers, and either the chance of being full or, with unlimited capacity, the number
+waiting. Where the chain is the queue, nothing moves.
 """
 
 import math
@@ -13,8 +13,8 @@ import numpy as np
 import scipy
 
 from maxentq._arguments import MAX_STATES, Floats
+from maxentq._numerics import log_sum
 from maxentq.distributions import Discrete, Geometric, Piecewise, Tabulated
-from maxentq.distributions.from_density import log_sum
 from maxentq.queues._roots import root_of_rising
 
 _MOST_ROUNDS, _TOLERANCE = 20, 1e-4  # an estimate of the chance of being full deserves no more
@@ -32,7 +32,7 @@ class Line(NamedTuple):
     last: Floats
 
     def parts(self, start: int) -> list[tuple[float, Discrete]]:
-        """Return the log weight and the law of each part, with `start` added to the number."""
+        """Return each part's log weight and distribution, with `start` added to the number."""
         parts: list[tuple[float, Discrete]] = [(log_sum(self.first), Tabulated(self.first, start))]
         start += self.first.size
         if self.gap:
@@ -68,7 +68,7 @@ class Line(NamedTuple):
 
     @property
     def log_full(self) -> float:
-        """The log weight of the longest line, with limited room."""
+        """The log weight of the longest line, with a finite capacity."""
         return float(self.last[-1] if self.last.size else self.first[-1])
 
     def fuller(self, log_factor: float) -> "Line":
@@ -80,7 +80,7 @@ class Line(NamedTuple):
             return self._replace(gap=self.gap - 1, last=np.append(self.last - self.slope, full))
         return self._replace(last=np.append(self.last[:-1], full))
 
-    # The rest is for unlimited room.
+    # The rest is for unlimited capacity.
 
     def log_mean(self) -> float:
         """Return the logarithm of the mean number waiting."""
@@ -108,7 +108,7 @@ class Line(NamedTuple):
 
 
 def two_moment_weights(offered: float, peakedness: float, servers: int) -> Floats:
-    """Return log weights of 0, ..., servers - 1, from a law of about this mean and peakedness."""
+    """Return log weights of 0, ..., servers - 1, for about this mean and peakedness."""
     n = np.arange(servers)
     if peakedness > 1:  # a negative binomial distribution
         ratios = (offered + (peakedness - 1) * n[:-1]) / (peakedness * n[1:])
@@ -124,7 +124,7 @@ def log_busy_and_idle(head: Floats) -> tuple[float, float]:
 
 
 def with_busy(head: Floats, log_odds: float) -> Floats:
-    """Return the law nearest to `head` that has this log ratio of busy to idle servers."""
+    """Return the distribution nearest to `head` that has this log ratio of busy to idle servers."""
     centred = np.arange(head.size) - np.argmax(head)
 
     def excess(tilt: float) -> float:
@@ -151,8 +151,8 @@ def with_full(head: Floats, line: Line, log_odds: float, log_full: float) -> tup
 
 
 def joined(head: Floats, line: Line) -> Discrete:
-    """Return the law of the number present, from that of the busy servers and the line."""
+    """Return the distribution of the number present, from that of the busy servers and the line."""
     scale = head[-1] - line.log_total()
-    parts = [(total + scale, law) for total, law in line.parts(head.size - 1)]
+    parts = [(total + scale, distribution) for total, distribution in line.parts(head.size - 1)]
     parts.append((log_sum(head[:-1]), Tabulated(head[:-1])))
     return Piecewise.from_logs(*zip(*parts, strict=True))

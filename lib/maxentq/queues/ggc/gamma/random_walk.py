@@ -1,4 +1,4 @@
-r"""What is known exactly of the wait with gamma laws. The mean service time is 1.
+r"""What is known exactly of the wait with gamma distributions. The mean service time is 1.
 
 While all :math:`c` servers are busy, the wait moves like a random walk with steps
 :math:`S / c - A`, for a service :math:`S` and a gap :math:`A`.
@@ -64,7 +64,7 @@ def one_server(load: float, arrival_scv: float, service_scv: float) -> tuple[flo
     work_scale, time_scale = service_scv, arrival_scv / load
 
     def terms(n: Floats) -> Floats:
-        # Weighting a gamma law by its own value adds one scale to its mean.
+        # Weighting a gamma distribution by its own value adds one scale to its mean.
         work = _exceeds(n + work_scale, work_scale, n / load, time_scale)
         time = _exceeds(n, work_scale, n / load + time_scale, time_scale)
         chance = _exceeds(n, work_scale, n / load, time_scale)

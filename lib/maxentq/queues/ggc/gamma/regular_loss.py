@@ -1,7 +1,7 @@
-r"""What a stand-in misses when both laws are very regular and the room is small.
+r"""What a surrogate misses when both distributions are very regular and the room is small.
 
-The stand-in's number busy has the right variance. But with regular gaps and regular service that
-variance is a quick jitter, which forgets itself :math:`\kappa` times as fast as the stand-in's. So
+The surrogate's number busy has the right variance. But with regular gaps and regular service that
+variance is a quick jitter, which forgets itself :math:`\kappa` times as fast as the surrogate's. So
 it meets the capacity :math:`\kappa` times as often, while the hole that a lost customer leaves
 still lasts a whole service. In standard deviations, a queue with :math:`\beta` to spare loses
 :math:`h(\beta) = \phi(\beta) / \Phi(\beta)`. The jitter makes up only a share :math:`1 / \kappa` of

@@ -1,4 +1,4 @@
-"""A service law that was measured: a sample or a histogram, with too many kinks to follow each."""
+"""A measured service time: a sample or a histogram, with too many kinks to follow each."""
 
 import math
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import scipy
 
 from maxentq._arguments import Floats
 from maxentq.distributions._quadrature import Function, gauss
-from maxentq.exact._service import ServiceLaw, step_function
+from maxentq.exact._service_time import ServiceTime, step_function
 
 # Up to these numbers, the wait and then the chain can follow each kink within a second.
 _FEW_BINS = 10
@@ -17,7 +17,7 @@ _FEW_EDGES = 500
 
 
 @dataclass(frozen=True, eq=False)
-class MeasuredLaw(ServiceLaw):
+class MeasuredService(ServiceTime):
     """Masses spread evenly from `starts` to `ends`. In a sample the two are the same."""
 
     starts: Floats
@@ -61,12 +61,12 @@ class MeasuredLaw(ServiceLaw):
         return rate * times.ravel(), np.repeat(rate * mass[used] / 2, 2)
 
 
-def _ramps(knots: Floats, heights: Floats, x: Floats) -> Floats:
+def _piecewise_linear(knots: Floats, heights: Floats, x: Floats) -> Floats:
     return np.interp(x, knots, heights)
 
 
-def measured_law(starts: Floats, ends: Floats, weights: Floats) -> MeasuredLaw:
-    """Return the law with these weights on atoms, or on bins, in increasing order."""
+def measured_service(starts: Floats, ends: Floats, weights: Floats) -> MeasuredService:
+    """Return the distribution with these weights on atoms, or on bins, in increasing order."""
     if starts[0] < 0:
         raise ValueError(f"service must not take negative values, but it starts at {starts[0]:g}")
     starts, ends, weights = starts[weights > 0], ends[weights > 0], weights[weights > 0]
@@ -81,9 +81,9 @@ def measured_law(starts: Floats, ends: Floats, weights: Floats) -> MeasuredLaw:
         sf, cdf = (partial(step_function, ends, steps) for steps in (above, 1 - above))
     else:
         knots, heights = np.column_stack([starts, ends]).ravel(), np.repeat(above, 2)[1:-1]
-        sf, cdf = (partial(_ramps, knots, values) for values in (heights, 1 - heights))
+        sf, cdf = (partial(_piecewise_linear, knots, values) for values in (heights, 1 - heights))
     edges = np.unique(np.concatenate([[0], starts, ends]))
-    return MeasuredLaw(
+    return MeasuredService(
         sf,
         cdf,
         mean,

@@ -14,19 +14,19 @@ from maxentq.distributions.base import SMALLEST, Continuous, Discrete, Values
 from maxentq.distributions.positive_wait import wait_moments
 from maxentq.errors import ConvergenceError
 from maxentq.exact._numerics import ACCURACY
-from maxentq.exact._service import ServiceLaw
+from maxentq.exact._service_time import ServiceTime
 
 _TABLE_SIZE = 2048
 
 
-def solve_chain(rate: float, law: ServiceLaw, size: int) -> tuple[Floats, Floats]:
+def solve_chain(rate: float, distribution: ServiceTime, size: int) -> tuple[Floats, Floats]:
     """P(N = n) and P(N > n) for n below ``size``.
 
     The chain crosses from n down to n - 1 as often as it jumps up past that level. Unlike the
     usual balance equations, that and its sum over all higher levels have only positive terms.
     """
-    idle = 1 - rate * law.mean
-    counts = law.arrivals(rate, size + 1)
+    idle = 1 - rate * distribution.mean
+    counts = distribution.arrivals(rate, size + 1)
     backwards = counts.more_than[::-1].copy()
     mass = np.zeros(size)
     mass[0] = idle
@@ -42,13 +42,13 @@ class QueueLength(Discrete):
     """The number in the system. ``waiting_time`` is called only for counts beyond the table."""
 
     def __init__(
-        self, rate: float, law: ServiceLaw, waiting_time: Callable[[], Continuous]
+        self, rate: float, distribution: ServiceTime, waiting_time: Callable[[], Continuous]
     ) -> None:
-        self._rate, self._law, self._load = rate, law, rate * law.mean
+        self._rate, self._law, self._load = rate, distribution, rate * distribution.mean
         self._waiting_time = waiting_time
         # The wait's density jumps at an atom of the service, and the longest are those that show.
-        self._cuts = np.log(rate * law.kinks[-64:])
-        self._mass, self._tail = solve_chain(rate, law, _TABLE_SIZE)
+        self._cuts = np.log(rate * distribution.kinks[-64:])
+        self._mass, self._tail = solve_chain(rate, distribution, _TABLE_SIZE)
         self._below = np.cumsum(self._mass)
         miss = float(np.abs(self._below + self._tail - 1).max())
         if not miss < ACCURACY / 10:

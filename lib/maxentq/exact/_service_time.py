@@ -1,4 +1,4 @@
-"""A service law in the one form that the exact solvers need: a tail and a mesh to integrate it on.
+"""A service time as the exact solvers need it: a tail and a mesh to integrate it on.
 
 Everything is an integral of the tail ``P(S > x)`` against a positive kernel. No density is
 needed, so atoms are no special case, and nothing cancels, so small results keep their digits.
@@ -26,7 +26,7 @@ class Arrivals:
 
 
 @dataclass(frozen=True, eq=False)
-class ServiceLaw:
+class ServiceTime:
     """The tail of a service time, with a mesh on each of whose panels it is nearly a polynomial."""
 
     sf: Function
@@ -83,7 +83,7 @@ class ServiceLaw:
             return total + order / (index - order) * float(np.exp(beyond))
 
     def arrivals(self, rate: float, size: int) -> Arrivals:
-        """The law of the number of arrivals during a service, for counts below ``size``."""
+        """The probabilities of arrivals during a service, for counts below ``size``."""
         # P(A > k) is the integral of Poisson(k; z) P(rate S > z) over z.
         z, weights = self._poisson_rule(rate, size)
         with np.errstate(divide="ignore"):
@@ -109,8 +109,8 @@ class ServiceLaw:
 
     def _poisson_rule(self, rate: float, size: int) -> tuple[Floats, Floats]:
         top = self.edges[-1]
-        # Poisson(k; z) is a bump of constant width in sqrt(z). Where the service law ends or
-        # falls steeply, what counts is the steep flank z^k, which needs finer panels.
+        # Poisson(k; z) is a bump of constant width in sqrt(z). Where the service distribution ends
+        # or falls steeply, what counts is the steep flank z^k, which needs finer panels.
         bumps = np.arange(0, math.sqrt(size) + 30) ** 2 / rate
         flanks = np.outer(np.append(self.kinks[-8:], top), 1 - 0.5 ** np.arange(1, 11)).ravel()
         edges = np.unique(np.concatenate([self.edges, flanks, bumps[bumps < top]]))
