@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks import (
+    gamma_queues,
     importing,
     large_files,
     limits,
@@ -22,6 +23,7 @@ PAGE = Path(__file__).parents[1] / "book" / "reference" / "benchmarks.md"
 PARTS: dict[str, Callable[[], tables.Section]] = {
     "solving": lambda: tables.solving(solving.run()),
     "simulating": lambda: tables.simulating(simulating.run()),
+    "gamma-queues": lambda: tables.gamma_queues(gamma_queues.run()),
     "importing": lambda: tables.importing(importing.run()),
     "limits": lambda: tables.limits(limits.run()),
     "scaling": lambda: tables.scaling(scaling.run()),

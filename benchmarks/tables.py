@@ -194,3 +194,17 @@ def large_files(files: dict[str, Any]) -> Section:
         lines.append([name, size, outcome, _time(row["seconds"]), peak])
     text = _table(["File", "Size", "Outcome", "Time", "Peak memory"], lines, "lrlrr")
     return Section(text, all(row["right"] for row in files.values()))
+
+
+def gamma_queues(calls: dict[str, list[tuple[float, Any]]]) -> Section:
+    """Give each call's median and slowest time. The answers are scored in the book."""
+    lines = []
+    for name, runs in calls.items():
+        times = sorted(seconds for seconds, _ in runs)
+        case = max(runs, key=lambda run: run[0])[1]
+        where = f"{case.servers}, {case.load:g}, {case.arrival_scv:g}, {case.service_scv:g}"
+        late = sum(seconds >= 2 for seconds in times)
+        verdict = f"**Missed** in {late} of {len(times)}" if late else "Met"
+        lines.append([name, _time(times[len(times) // 2]), _time(times[-1]), where, verdict])
+    header = ["Call", "Median", "Slowest", "Its servers, load and SCVs", "Under 2 s"]
+    return Section(_table(header, lines, "lrrll"), right=True)

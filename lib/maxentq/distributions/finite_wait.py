@@ -152,8 +152,8 @@ class FiniteQueue(NamedTuple):
 
     def _service_masses(self, step: float, longest: float) -> Floats:
         """Return the service time's masses at multiples of the step, if it is cut off."""
-        lattice = step * np.arange(math.ceil(longest / step) + 1)
-        knots = np.union1d(lattice, self.edges[self.edges < lattice[-1]])
+        lattice = np.arange(math.ceil(longest / step) + 1, dtype=np.float64) * step
+        knots: Floats = np.union1d(lattice, self.edges[self.edges < lattice[-1]])
         nodes, weights = gauss(knots[:-1], knots[1:], 3)
         cell = np.searchsorted(lattice, knots[:-1], side="right") - 1
         mean_tails = np.bincount(cell, (weights * self.service_sf(nodes)).sum(axis=1)) / step
@@ -197,7 +197,7 @@ def _with_atom(times: Floats, tails: Floats) -> Continuous:
     """Return the time with these values of ``sf``, cut off where they are lost in rounding."""
     positive = min(float(tails[0]), 1)
     shape = np.minimum.accumulate(tails / tails[0]) if positive else np.array([1.0, 0])
-    last = min(np.count_nonzero(shape > _SMALLEST_TAIL), shape.size - 1)
+    last = min(int(np.sum(shape > _SMALLEST_TAIL)), shape.size - 1)
     return WithAtom(
         1 - positive, LinearTail(times[: last + 1], np.append(shape[:last], 0)), busy=positive
     )

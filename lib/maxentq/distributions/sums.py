@@ -142,7 +142,7 @@ def mixture(first: Time, second: Time, weight: float) -> Time:
 
     def log_density(t: Floats) -> Floats:
         logs = (math.log(share) + part.logpdf(scale * t) for share, part in parts if share)
-        return reduce(np.logaddexp, logs)
+        return np.asarray(reduce(np.logaddexp, logs))
 
     atom = weight * first.atom + (1 - weight) * second.atom
     return Time(atom, rest, Rescaled(FromDensity(log_density), scale))

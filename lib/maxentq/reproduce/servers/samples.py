@@ -27,7 +27,7 @@ def simulated(name: str) -> list[dict[str, Any]]:
 
 def estimates(case: Case) -> dict[str, Any]:
     """Return the wait without the case's capacity, the loss with it, and whether either warns."""
-    settings = asdict(case) | {"model": "gamma"}
+    settings: dict[str, Any] = asdict(case) | {"model": "gamma"}
     del settings["load"], settings["capacity"]
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
         wait = GGc(case.arrival_rate, 1, **settings).waiting_time()
