@@ -72,7 +72,7 @@ class LinearTail(Continuous):
     def _isf(self, q: Floats) -> Values:
         if np.any(q < 10 * _SMALLEST_TAIL):
             raise ConvergenceError(
-                f"with a capacity, the tail of the wait is not resolved below {10 * _SMALLEST_TAIL:g}"
+                f"the tail of this wait is not resolved below {10 * _SMALLEST_TAIL:g}"
             )
         return np.interp(-q, -self._tails, self._times)
 
@@ -97,7 +97,7 @@ class LinearTail(Continuous):
 
 
 class FiniteQueue(NamedTuple):
-    """An M/G/1/K queue. The service's tail is smooth between `edges`, which run to where it ends."""
+    """An M/G/1/K queue. The service tail is smooth between `edges`, which run to its end."""
 
     arrival_rate: float
     mean_service: float

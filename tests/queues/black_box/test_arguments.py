@@ -27,7 +27,7 @@ import maxentq as mq
         ({"mean": 0.5, "p_empty": 0.3, "capacity": 1}, "at least 0.7,"),
         ({"mean": 3, "p_empty": 0.6, "p_full": 0.5, "capacity": 6}, "at most 1, and it is 1.1"),
         ({"mean": 0.5, "p_empty": 0.4, "p_full": 0.5, "capacity": 1}, "must be 1, and it is 0.9"),
-        ({"mean": 0, "p_empty": 0.5, "capacity": 0}, "no room"),
+        ({"mean": 0, "p_empty": 0.5, "capacity": 0}, "capacity of 0"),
         ({"mean": 2.5, "variance": 0.1}, "variance of at least 0.25"),
         ({"mean": 2, "variance": 8.1, "capacity": 6}, "variance of at most 8"),
         ({"mean": 0, "variance": 1}, "variance of at most 0"),

@@ -19,7 +19,7 @@ def mg1k(load: float, scv: float, capacity: int, model: str | None) -> FiniteQue
         left = departure_weights(math.exp(-load), scipy.special.gammainc(k + 1, load))
         return FiniteQueue(load, 1, lambda x: np.where(x < 1, 1.0, 0), np.array([0, 1.0]), left)
 
-    # A GE time is exponential if it is not 0. The arrivals during a gamma time are negative binomial.
+    # A GE time is exponential if it is not 0. Arrivals during a gamma time are negative binomial.
     positive, shape = (2 / (1 + scv), 1.0) if model == "ge" else (1.0, 1 / scv)
     scale = 1 / (positive * shape)
     more_than = positive * scipy.special.betainc(k + 1, shape, load * scale / (1 + load * scale))

@@ -113,7 +113,7 @@ class Surrogate:
             self._service = erlang_mixture(1, service_scv)
 
     def variance_ratio(self, extra: float = 0.0) -> float:
-        """Return the queue's variance of the number busy over the surrogate's, each plus `extra`."""
+        """Return the queue's variance of busy servers over the surrogate's, each plus `extra`."""
         ours, theirs = (q.servers * q.peakedness + extra for q in (self.queue, self.reduced))
         return ours / theirs
 
