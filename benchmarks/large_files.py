@@ -47,36 +47,29 @@ def _stray_cell(path: Path) -> None:
 
 
 _ISO, _LOCAL = "2025-03-1# 1#:3#:4#.###", "1#.03.2025 1#:3#:4#"
-# How each file is written, the arguments that read it, and its rows if it is within the limits.
-FILES: dict[str, tuple[Callable[[Path], None], dict[str, Any], int | None]] = {
-    name: (partial(_csv, cells, rows), {"times": [], **options}, rows - 1)
-    for name, (cells, rows, options) in {
-        "25 million cells, with ISO times": (
-            [_ISO, _ISO, "north", "####", "#.####"],
-            5 * 10**6,
-            {"times": ["a", "b"]},
-        ),
-        "10 million rows of local times": (
-            [_LOCAL] * 2,
-            10**7,
-            {"times": ["a", "b"], "timezone": "Europe/Zurich"},
-        ),
-        "25 million distinct texts": (["id-############"] * 5, 5 * 10**6, {}),
-        "25 million decimal commas": (["########,######"] * 5, 5 * 10**6, {}),
-    }.items()
-} | {
-    "A byte past 400 MB": (_sparse, {"times": []}, None),
-    "A row past 10 million": (partial(_csv, ["1"], 10**7 + 1), {"times": []}, None),
-    "A row past 25 million cells": (partial(_csv, ["1"] * 5, 5 * 10**6 + 1), {"times": []}, None),
-    "A workbook with a cell in its far corner": (_stray_cell, {"times": []}, None),
+_TYPICAL = [_ISO, _ISO, "north", "####", "#.####"]
+_TIMES: dict[str, Any] = {"times": ["a", "b"]}
+# The cells of a row, the number of rows with the header, and the arguments that read the file.
+AT_THE_LIMIT: dict[str, tuple[list[str], int, dict[str, Any]]] = {
+    "25 million cells, with ISO times": (_TYPICAL, 5 * 10**6, _TIMES),
+    "10 million rows of local times": ([_LOCAL] * 2, 10**7, _TIMES | {"timezone": "Europe/Zurich"}),
+    "20 million distinct texts": (["id-###############"] * 4 + ["#"], 5 * 10**6, {"times": []}),
+    "25 million decimal commas": (["########,######"] * 5, 5 * 10**6, {"times": []}),
 }
+PAST_THE_LIMIT: dict[str, Callable[[Path], None]] = {
+    "A byte past 400 MB": _sparse,
+    "A row past 10 million": partial(_csv, ["1"], 10**7 + 1),
+    "A row past 25 million cells": partial(_csv, ["1"] * 5, 5 * 10**6 + 1),
+    "A workbook with a cell in its far corner": _stray_cell,
+}
+FILES = {name: partial(_csv, *file[:2]) for name, file in AT_THE_LIMIT.items()} | PAST_THE_LIMIT
 
 
 def _attempt(name: str, path: str) -> dict[str, Any]:
-    _, options, expected = FILES[name]
-    start, rows, error = time.process_time(), None, ""
+    _, expected, options = AT_THE_LIMIT.get(name, ([], 0, {"times": []}))
+    start, rows, error = time.process_time(), 0, ""
     try:
-        rows = len(mq.read_log(path, **options))
+        rows = 1 + len(mq.read_log(path, **options))
     except (ValueError, MemoryError) as raised:
         error = f"{type(raised).__name__}: {raised}"
     return {
@@ -84,7 +77,7 @@ def _attempt(name: str, path: str) -> dict[str, Any]:
         "bytes": memory("VmPeak"),
         "size": os.path.getsize(path),
         "error": error,
-        "right": rows == expected and (rows is not None or "past the limit" in error),
+        "right": rows == expected and (rows > 0 or "past the limit" in error),
     }
 
 
@@ -95,7 +88,7 @@ def run(names: Iterable[str] = FILES) -> dict[str, Any]:
     found = {}
     for name in names:
         with tempfile.TemporaryDirectory() as folder:
-            FILES[name][0](path := Path(folder, "log"))
+            FILES[name](path := Path(folder, "log"))
             command = [sys.executable, "-m", "benchmarks.large_files", name, str(path)]
             root = Path(__file__).parents[1]
             found[name] = json.loads(subprocess.check_output(command, env=environment, cwd=root))

@@ -178,6 +178,10 @@ def test_a_dashboard_that_formats_its_numbers(read):
     assert log["latency"].dt.total_seconds().tolist() == [0.95, 1.1, 0]
 
 
+def test_one_column_shows_that_anothers_points_mark_thousands(read):
+    assert read("arrived,a,b\n2025-03-03,1.200.000,1.200")["b"][0] == 1200
+
+
 def test_labels_are_not_taken_for_shortened_numbers(read):
     assert read("screen,n\n4K,1\n8K,2", [])["screen"].tolist() == ["4K", "8K"]
 
@@ -263,10 +267,11 @@ def test_a_clean_file_is_parsed_by_pandas_in_one_pass(read, monkeypatch):
     rng = np.random.default_rng(1)
     arrived = NINE + pd.to_timedelta(rng.integers(1, 5000, 1000).cumsum(), "ms")
     clean = pd.DataFrame({"arrived": arrived.as_unit("us"), "n": 7, "cost": rng.random(1000)})
+    clean = clean.assign(price=(1 + clean["cost"]).round(2), gaps=[7, np.nan] * 500)
     parsed, read_csv = [], pd.read_csv
     monkeypatch.setattr(
         pd, "read_csv", lambda *a, **k: parsed.append(read_csv(*a, **k)) or parsed[-1]
     )
     assert_frame_equal(read(clean.to_csv(index=False)), clean, check_exact=True)
     [whole] = (table for table in parsed if len(table) > 2)
-    assert [dtype.kind for dtype in whole.dtypes] == ["M", "i", "f"]
+    assert [dtype.kind for dtype in whole.dtypes] == list("Mifff")

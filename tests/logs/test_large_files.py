@@ -9,7 +9,6 @@ from benchmarks import large_files
 from maxentq import read_log
 from maxentq.logs.files import limits
 
-PAST = [name for name, (_, _, rows) in large_files.FILES.items() if rows is None]
 capped = pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on memory")
 
 
@@ -21,7 +20,7 @@ def test_a_file_of_over_300_mb_is_read_under_the_cap():
 
 
 @capped
-@pytest.mark.parametrize("name", PAST)
+@pytest.mark.parametrize("name", large_files.PAST_THE_LIMIT)
 def test_a_file_past_a_limit_is_refused_before_it_is_parsed(name):
     found = large_files.run([name])[name]
     assert "past the limit" in found["error"]

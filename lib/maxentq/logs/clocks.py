@@ -89,15 +89,15 @@ def finer_than_service(arrivals: NDArray[Any], gap: float, service: float) -> li
 
     ``gap`` and ``service`` are means. The sign is an offered load of less than one server.
     """
+    load = service / gap if gap else 0
     for word, per_second in UNIX_UNITS.values():
-        if per_second > 1 and RECENT[0] <= arrivals[0] / per_second <= RECENT[1] and gap:
-            if 0 < (load := service / gap) < 1:
-                return [
-                    f"arrivals look like {word} since 1970, so service is taken in {word} too, "
-                    f"which gives an offered load of {load:.3g} servers. If service is in seconds "
-                    f"the load is {load * per_second:,.3g}, so divide arrivals by {per_second:,}. "
-                    "If the units do agree, subtract the first arrival from all of them."
-                ]
+        if 0 < load < 1 < per_second and RECENT[0] <= arrivals[0] / per_second <= RECENT[1]:
+            return [
+                f"arrivals look like {word} since 1970, so service is taken in {word} too, "
+                f"which gives an offered load of {load:.3g} servers. If service is in seconds the "
+                f"load is {load * per_second:.4g}, so divide arrivals by {per_second:,}. "
+                "If the units do agree, subtract the first arrival from all of them."
+            ]
     return []
 
 

@@ -128,7 +128,13 @@ def cells(
         as_times = set()
     as_text = {*of_times, *of_durations} - as_times
     body = table.read(1, as_text, as_times)
-    if again := {i for i in set(body) - as_text if _misread(body[i], i in as_times, decimal)}:
+    dated = body.select_dtypes(["datetime", "datetimetz"]).notna().any(axis=1)
+    # A comma in a cell would need quotes, and 1.200.000 would show that points mark thousands.
+    if table.separator == "," and not (b'"' in table.data or re.search(rb"\.\d{3}\.", table.data)):
+        decimal = decimal or "."
+    again = {i for i in as_times if _misread_times(body[i])}
+    again |= {i for i in set(body) - as_text - as_times if _misread(body[i], decimal, dated)}
+    if again:
         del body
         body = table.read(1, as_text | again, as_times - again)
     for i in body:
@@ -162,24 +168,28 @@ def _is_iso(cell: str) -> bool:
     return False
 
 
-def _misread(column: Any, of_times: bool, decimal: str | None) -> bool:
-    """Whether pandas may have taken "now" for a time, 1.200 for a fraction, or True for 1.
+def _misread_times(column: Any) -> bool:
+    """Whether pandas failed, or may have taken "now" or a placeholder for a time."""
+    if column.dtype.kind != "M":
+        return True
+    now = pd.Timestamp.now(column.dt.tz)
+    return any_sentinel(column) or bool(column.between(now - pd.Timedelta(minutes=10), now).any())
 
-    It also turns integers beside a blank into floats, which lose the digits of a long one.
+
+def _misread(column: Any, decimal: str | None, dated: Any) -> bool:
+    """Whether pandas may have taken 1.200 for a fraction, or True for 1.
+
+    It also turns integers into floats for a blank in a row that will be dropped, as no ``dated``
+    row will be.
     """
-    if of_times:
-        if column.dtype.kind != "M":
-            return True
-        now = pd.Timestamp.now(column.dt.tz)
-        # A placeholder such as 1970-01-01 has to be named as the file spells it.
-        just_now = column.between(now - pd.Timedelta(minutes=10), now)
-        return any_sentinel(column) or bool(just_now.any())
     if column.dtype.kind != "f":
         return bool(column.dtype.kind in "Ob" and pd.api.types.infer_dtype(column) != "string")
     sizes = np.abs(column.dropna().to_numpy())
     fractions = sizes[sizes != np.floor(sizes)]
     thousands = (fractions > 1) & (fractions < 1000) & (fractions == fractions.round(3))
-    return bool(len(sizes) and (decimal == "," or thousands.all()))
+    integers = not len(fractions) and not column[dated].hasnans
+    doubt = decimal == "," or integers or (decimal is None and thousands.all())
+    return bool(len(sizes) and doubt)
 
 
 def _tidied(column: Any) -> Any:
