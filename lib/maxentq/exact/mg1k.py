@@ -76,8 +76,9 @@ class MG1K:
 
         It has an atom :math:`\pi_0` at 0. The rest is found on a lattice, with a step of 1/512 of
         the mean service time or, for a large capacity or a long tail, up to 1/8. At the finest
-        step ``sf``, the moments and the percentiles are good to about :math:`10^{-5}`, and ``pdf``
-        is the mean density over a step. The last :math:`10^{-12}` of the tail is cut off.
+        step and a load below 10, ``sf``, the moments and the percentiles are good to about
+        :math:`10^{-5}`. In extreme overload a wait is up to half a step too short. ``pdf`` is the
+        mean density over a step, and the last :math:`10^{-12}` of the tail is cut off.
 
         Raises
         ------
