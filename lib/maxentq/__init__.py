@@ -31,7 +31,7 @@ _HOMES = {
     "fit_balking": "queues.balking.fit",
     "fit_running_queue": "queues.balking.fit",
     "multi_server_queue_length": "queues.black_box.multi_server",
-    "observe": "logs.observing",
+    "observe": "logs.observe",
     "quantile_bounds": "queues.bounds.tails",
     "queue_length": "queues.black_box.single_server",
     "read_log": "logs.files",
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     from maxentq import exact, simulation
     from maxentq.logs.demand import Demand
     from maxentq.logs.files import read_log
-    from maxentq.logs.observing import observe
+    from maxentq.logs.observe import observe
     from maxentq.logs.patience import estimate_patience
     from maxentq.logs.traffic import check_traffic
     from maxentq.queues.balking.fit import BalkingFit, fit_balking, fit_running_queue

@@ -25,6 +25,13 @@ KEPT = [
     ("mq.exact.MG1(0.2, [3, 1, 2]).queue_length()", "x.sf(3)"),
     ("mq.exact.MG1(0.5, 1)", "x.waiting_time().sf(3)"),
     ("mq.Balking(1.2, 0.25)", "x.sf(3)"),
+    ("mq.fit_balking([30, 36, 22, 9, 3])", "x.distribution.sf(3)"),
+    ("mq.Demand([0, 1, 2, 3, 5], [2, 2, 3, 1, 1])", "x.replay(1).waiting_time.mean()"),
+    ("mq.Demand.from_counts([30, 50, 20], 10, 2)", "x.servers_needed(30, seed=1)"),
+    ("mq.simulate([1, 1, 1, 2], [2, 2, 3, 1])", "x.waiting_time.mean()"),
+    ("mq.simulate([1, 1, 1, 2], [4, 4, 3, 1], servers=2)", "x.waiting_time.mean()"),
+    ("mq.observe([0, 1, 2], [2, 4, 5])", "x.mean_in_system"),
+    ("mq.simulate_balking(1.2, 1, 0.25, arrivals=50, seed=1)", "x.mean_in_system"),
     ("mq.exact.MM1(1, 2).waiting_time()", "x.sf(3)"),
 ]
 

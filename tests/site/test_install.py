@@ -29,9 +29,7 @@ def test_a_downloaded_chapter_runs_in_an_empty_folder(site, wheel, chapter, tmp_
     assert notebook.cells[-1].outputs[0].text.startswith(str(wheel.kernels))
 
 
-def test_a_chapter_installs_beside_colabs_kernel(
-    site, empty, tmp_path, monkeypatch
-):
+def test_a_chapter_installs_beside_colabs_kernel(site, empty, tmp_path, monkeypatch):
     colab = {"ipykernel": "6.17.1", "ipython": "7.34.0", "jupyter-client": "7.4.9"}
     empty.install("pip", *(f"{n}=={v}" for n, v in colab.items()), locked=False)
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))

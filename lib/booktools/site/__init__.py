@@ -9,6 +9,7 @@ from sphinx.config import Config
 from booktools.site import (
     cells,
     downloads,
+    drop_scripts,
     gather,
     outputs,
     pages,
@@ -17,7 +18,6 @@ from booktools.site import (
     repository,
     runtime,
     search,
-    unused,
 )
 from maxentq import __version__
 
@@ -39,7 +39,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         repository,
         runtime,
         search,
-        unused,
+        drop_scripts,
         pdf,
         parallel,
     ):

@@ -33,7 +33,7 @@ _FROM_PYTHON = ("sympy", "mpmath")
 _OURS = (
     "_released/*.py",
     *("__init__.py", "errors.py", "ledger/*.py"),
-    *("reproduce/__init__.py", "reproduce/charts.py", "reproduce/paper.py"),
+    *("reproduce/__init__.py", "reproduce/try_it_plots.py", "reproduce/paper.py"),
     *("reproduce/sources.py", "reproduce/printed/*"),
 )
 _PATIENCE = 120  # seconds

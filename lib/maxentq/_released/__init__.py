@@ -16,10 +16,30 @@ _Call = TypeVar("_Call", bound=Callable[..., Any])
 
 # For each module of a release, the modules that now hold what has left it.
 MOVED = {
-    "simulation": ["logs.demand", "logs.files", "logs.observed", "logs.observing", "logs.traffic"],
+    "simulation": [
+        "logs.demand",
+        "logs.files",
+        "logs.observed_path",
+        "logs.observe",
+        "logs.traffic",
+    ],
+    "simulation.columns": ["logs.columns"],
+    "simulation.demand": ["logs.demand"],
+    "simulation.observed": ["logs.observed_path"],
+    "simulation.periods": ["logs.periods"],
+    "simulation.records": ["logs.records"],
+    "simulation.traffic": ["logs.traffic"],
     "reproduce.digits": ["ledger.digits"],
     "queues.balking": ["queues.balking.queue"],
     "queues._balking_weights": ["queues.balking.weights"],
+    "queues.balking_fit": [],
+    "queues.balking_fit._cells": ["queues.balking.fit.pooling"],
+    "queues.balking_fit._events": ["queues.balking.fit.event_likelihood"],
+    "queues.balking_fit._readings": ["queues.balking.fit.snapshot_likelihood"],
+    "queues.balking_fit._result": ["queues.balking.fit.result"],
+    "queues.balking_fit.counts": ["queues.balking.fit.counts"],
+    "queues.balking_fit.running": ["queues.balking.fit.running"],
+    "queues._mg1_estimate": ["queues.mg1.entropy_problem"],
     "queues.mg1": ["queues.mg1.queue"],
     "queues.ggc": ["queues.ggc.queue"],
     "queues._ge_type": ["queues.ggc.ge"],
@@ -99,3 +119,17 @@ def formerly(**names: str) -> Callable[[_Call], _Call]:
         return cast(_Call, call)
 
     return decorate
+
+
+def unpickled_with(**added: Any) -> Callable[[Any, dict[str, Any]], None]:
+    """Return a ``__setstate__`` that supplies the attributes that a released pickle lacks."""
+    return lambda self, state: vars(self).update(added | state)
+
+
+def unpickle_balking_path(path: Any, state: dict[str, Any]) -> None:
+    """A ``__setstate__`` that also takes version 0.2.0's path, which was stored as a log is."""
+    if "interarrival_time" in state:
+        vars(path).update(state)
+    else:
+        names = "_arrivals", "waiting_time", "_departures", "balking_time"
+        path.__init__(*(state[name] for name in names))

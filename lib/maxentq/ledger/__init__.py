@@ -7,5 +7,5 @@ for a formula, `comparisons` for numbers and `claims` for words. A judge returns
 holds the verdict and the corruptions that must change it. `entry` says how the result reads.
 
 A formula is read by `formula`, shown by `typeset` and turned into SymPy by `meaning`. `derivation`
-holds it against what was `derived`, on each case that `ranges` finds, and `proof` decides each.
+holds it against what was derived, on each case that `ranges` finds, and `proof` decides each.
 """

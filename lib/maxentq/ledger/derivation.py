@@ -9,8 +9,8 @@ from typing import Any
 import sympy as sp
 
 from maxentq.ledger import proof
-from maxentq.ledger.derived import Key, cases
 from maxentq.ledger.formula import Statement, application
+from maxentq.ledger.keys import Key, cases
 from maxentq.ledger.meaning import Meaning
 from maxentq.ledger.ranges import Grid, Inequality, NotDerivedError, Point, regions
 

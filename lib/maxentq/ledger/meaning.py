@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy as sp
 
-from maxentq.ledger.derived import Key, cases, without_ranges
 from maxentq.ledger.formula import RELATIONS, application
+from maxentq.ledger.keys import Key, cases, without_ranges
 from maxentq.ledger.ranges import Grid, Inequality, NotDerivedError, Region
 
 _ARITHMETIC: dict[type, Callable[..., Any]] = {

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from maxentq._arguments import Floats, generator, real
+from maxentq._released import unpickled_with
 from maxentq.logs import columns
 from maxentq.logs.records import Draw, Requests, Totals
 from maxentq.simulation.paths import read_only
@@ -52,6 +53,8 @@ class Demand:
     >>> demand.servers_needed(wait=1)
     3
     """
+
+    __setstate__ = unpickled_with(_origins=[ZERO, ZERO_SECONDS])
 
     def __init__(self, arrivals: Any, service: Any, *, resolution: Any = None) -> None:
         requests = Requests(arrivals, service, resolution)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, Floats, integers
+from maxentq._released import unpickled_with
 from maxentq.logs import clocks, columns
 from maxentq.logs.grids import require_every_interval
 from maxentq.logs.periods import in_periods, numbered
@@ -55,6 +56,8 @@ class Requests:
     ``remarks`` says what was assumed, for the caller to pass on. ``origin`` is the first stamp.
     With ``periods``, the time between one period and the next is left out.
     """
+
+    __setstate__ = unpickled_with(missing=np.zeros(0, bool))
 
     def __init__(
         self,

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 from maxentq.ledger.display import require, say, table, typeset
 from maxentq.ledger.paper import SCAN
 from maxentq.ledger.proof import same
-from maxentq.reproduce.charts import COLOURS, plot
 from maxentq.reproduce.paper import Paper
+from maxentq.reproduce.try_it_plots import COLOURS, plot
 
 if TYPE_CHECKING:
     from maxentq.reproduce.plots import figure, show, slider

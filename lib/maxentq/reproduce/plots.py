@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from maxentq.ledger.digits import tidy
 from maxentq.ledger.display import MIME, publish
 from maxentq.ledger.entry import Entry
-from maxentq.reproduce.charts import COLOURS as COLOURS
+from maxentq.reproduce.try_it_plots import COLOURS as COLOURS
 
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=list(COLOURS.values())),

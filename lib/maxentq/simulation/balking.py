@@ -6,6 +6,7 @@ from heapq import heappop, heappush, heapreplace
 import numpy as np
 
 from maxentq._arguments import MAX_CUSTOMERS, MAX_STATES, Floats, generator, integer, real
+from maxentq._released import unpickle_balking_path
 from maxentq.simulation.multi_server import BLOCKED, MultiServerPath
 from maxentq.simulation.paths import Counts, read_only
 from maxentq.simulation.single_server import SingleServerPath
@@ -23,6 +24,8 @@ class BalkingPath(MultiServerPath):
     balking_time : ndarray
         When each customer who did not join came and went.
     """
+
+    __setstate__ = unpickle_balking_path
 
     def __init__(
         self,

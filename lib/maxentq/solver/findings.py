@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from maxentq.moments.position import Edge, Violation
+from maxentq.moments.moment_space import Edge, Violation
 
 # A constraint is named by its order if it is a moment, and otherwise by its key in the problem.
 Name = int | str

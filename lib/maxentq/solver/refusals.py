@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from maxentq.errors import ConvergenceError, InfeasibleError, NoMaximumError
+from maxentq.moments.moment_space import Edge, Position, Violation, locate
 from maxentq.moments.polynomials import decimals, digits, precision
-from maxentq.moments.position import Edge, Position, Violation, locate
 from maxentq.moments.sequence import Moments, is_ratio, rounded
 from maxentq.moments.supports import Support
 from maxentq.solver import findings

@@ -4,7 +4,7 @@ import sys
 from typing import NamedTuple
 
 from maxentq._numerics import TINY
-from maxentq.moments.position import VISIBLE, Edge
+from maxentq.moments.moment_space import VISIBLE, Edge
 from maxentq.solver import existence, feasibility
 from maxentq.solver.discretise.layout import lay_out
 from maxentq.solver.feasibility import Feasible, OnlyDistribution

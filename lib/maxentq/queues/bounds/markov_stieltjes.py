@@ -15,6 +15,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from maxentq.moments.extremal import Families
+from maxentq.moments.moment_space import Edge, Position
 from maxentq.moments.polynomials import (
     decimals,
     digits,
@@ -23,7 +24,6 @@ from maxentq.moments.polynomials import (
     value,
     with_roots,
 )
-from maxentq.moments.position import Edge, Position
 from maxentq.moments.sequence import largest_change
 from maxentq.moments.supports import Support
 

@@ -11,7 +11,7 @@ from maxentq._arguments import MAX_CONSTRAINTS, Floats, flag, integer, real, vec
 from maxentq.distributions import Continuous, Discrete, Distribution
 from maxentq.errors import UnstableQueueError
 from maxentq.queues.mg1 import recommended
-from maxentq.queues.mg1.estimate import QUANTITIES, Estimate
+from maxentq.queues.mg1.entropy_problem import QUANTITIES, Estimate
 from maxentq.queues.mg1.moments import RECURRENCES, evaluate
 from maxentq.solver import Reals
 from maxentq.solver.feasibility import check_moments

@@ -1,6 +1,6 @@
 """Stage 1: does any distribution meet the constraints?
 
-For moments the answer is exact, and comes from `moments.position`. Other functions are left to
+For moments the answer is exact, and comes from `moments.moment_space`. Other functions are left to
 the linear programs of `programs`.
 """
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from maxentq._arguments import Floats
 from maxentq._numerics import TINY
-from maxentq.moments.position import Edge, Violation, locate
+from maxentq.moments.moment_space import Edge, Violation, locate
 from maxentq.moments.sequence import Moments
 from maxentq.moments.supports import Support
 from maxentq.solver import findings

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maxentq.logs import clocks, columns
-from maxentq.logs.observed import UNITS, ObservedPath, in_units
+from maxentq.logs.observed_path import UNITS, ObservedPath, in_units
 from maxentq.logs.periods import in_periods
 
 # A tick is mentioned once it exceeds this share of the mean residence time, or of the mean wait of
