@@ -67,6 +67,7 @@ RENAMED = {
     "Regular": "Deterministic",
     "ServiceLaw": "ServiceTime",
     "TwoSpeeds": "TwoClassService",
+    "law": "distribution",
     "_quietly": "_clipped_probability",
     "_ramps": "_piecewise_linear",
 }
@@ -122,8 +123,10 @@ def formerly(**names: str) -> Callable[[_Call], _Call]:
 
 
 def unpickled_with(**added: Any) -> Callable[[Any, dict[str, Any]], None]:
-    """Return a ``__setstate__`` that supplies the attributes that a released pickle lacks."""
-    return lambda self, state: vars(self).update(added | state)
+    """Return a ``__setstate__`` that renames a released pickle's attributes, and adds these."""
+    return lambda self, state: vars(self).update(
+        added, **{RENAMED.get(k, k): v for k, v in state.items()}
+    )
 
 
 def unpickle_balking_path(path: Any, state: dict[str, Any]) -> None:

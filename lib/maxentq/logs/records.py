@@ -34,6 +34,8 @@ class Draw(NamedTuple):
 class Service:
     """Service times to draw: a distribution, a sample or a constant."""
 
+    __setstate__ = unpickled_with()
+
     def __init__(self, source: Any) -> None:
         self.distribution = source if is_random(source) else None
         if self.distribution is None:
