@@ -306,7 +306,7 @@ def test_no_public_function_is_left_out():
     for module in (mq, simulation):
         for name, function in inspect.getmembers(module, inspect.isfunction):
             # read_log takes no numbers.
-            if function.__module__.startswith("maxentq.") and name[0] != "_" and name != "read_log":
+            if name in module.__all__ and name != "read_log":
                 assert name in covered
     assert set(exact.__all__) <= covered
 
