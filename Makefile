@@ -12,7 +12,7 @@ export JUPYTER_PREFER_ENV_PATH := 1
 export OMP_NUM_THREADS ?= 1
 
 .PHONY: help setup book publish serve test mutate lint refresh lab pdf test-site test-pdf test-install test-tcp \
-	test-released tcp traffic servers atlas intervals bench lock clean
+	test-released tcp traffic servers networks atlas intervals bench lock clean
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  %-14s %s\n", $$1, $$2}' Makefile
@@ -99,6 +99,9 @@ atlas: $(READY) ## Score the estimates again for the chapter on accuracy
 
 servers: $(READY) ## Simulate again the queues on which the chapter on several servers scores GGc
 	$(BIN)/python -m booktools.runs.servers
+
+networks: $(READY) ## Simulate the stored networks again (needs cc), or with PARTS=scores only score them
+	$(BIN)/python -m booktools.runs.networks $(PARTS)
 
 intervals: $(READY) ## Measure again how often the intervals for a running balking queue cover
 	$(BIN)/python -m booktools.runs.balking

@@ -148,6 +148,11 @@ def test_a_stations_warning_names_it():
         network.residence_time()
 
 
+def test_very_bursty_flows_between_stations_get_a_warning():
+    with pytest.warns(UserWarning, match="an SCV is 20 "):
+        mq.Network([1, 0], 2, LINE, arrival_scvs=20, method="maxent").residence_time()
+
+
 @pytest.mark.parametrize("rate", [1.5, 2])
 def test_an_overloaded_station_is_named(rate):
     with pytest.raises(mq.UnstableQueueError, match=f"{2 / rate:.6g} at station 1,"):

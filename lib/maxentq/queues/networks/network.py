@@ -20,6 +20,7 @@ _NO_LOAD = 1e-30  # stands for none at all, which `GGc` refuses
 _ROUNDING = 1e-12
 # A phase-type distribution loses as many digits as the ratio of its time scales has.
 _STIFFEST = 1e7
+_LARGEST_SIMULATED_SCV = 8
 
 
 def _each(name: str, values: Floats, size: int) -> Floats:
@@ -179,7 +180,9 @@ class Network:
         Warns
         -----
         UserWarning
-            If a station's :class:`GGc` warns that its wait can be far out.
+            If a station's :class:`GGc` warns that its wait can be far out. Also if customers go
+            from one station to another and an SCV is above 8. Bursts then make the stations' times
+            dependent, and the tail can be much longer than this.
 
         Examples
         --------
@@ -201,6 +204,15 @@ class Network:
             remaining = np.linalg.solve(np.eye(start.size) - traffic.routing, 1 / spare)
             if remaining.max() * spare.max() < _STIFFEST:
                 return phase_type(start, traffic.routing, spare)
+
+        largest = max(traffic.service_scvs.max(), traffic.outside_scvs[start > 0].max())
+        linked = np.count_nonzero(traffic.routing) > np.count_nonzero(traffic.routing.diagonal())
+        if linked and largest > _LARGEST_SIMULATED_SCV:
+            warnings.warn(
+                f"residence_time can be far out here, since an SCV is {largest:g} and the method "
+                f"was tested up to {_LARGEST_SIMULATED_SCV}. Check it with a simulation",
+                stacklevel=2,
+            )
 
         visits = []
         for i, station, scv, factor in zip(

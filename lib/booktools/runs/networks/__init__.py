@@ -1,0 +1,1 @@
+"""Simulate the networks on which `Network` is scored."""
