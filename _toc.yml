@@ -17,6 +17,7 @@ parts:
       - file: book/beyond/accuracy
       - file: book/beyond/bounds
       - file: book/beyond/multi-server
+      - file: book/beyond/networks
       - file: book/beyond/real-traffic
   - caption: Reference
     chapters:

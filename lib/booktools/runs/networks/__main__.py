@@ -9,12 +9,21 @@ import numpy as np
 
 from booktools.runs.networks import kernel, plans
 from booktools.runs.servers.replications import REPLICATIONS, measured
-from maxentq.reproduce.networks.runs import EXAMPLES, FILES, HELD_OUT, LEVELS, TRAINING, stored
+from maxentq.reproduce.networks.runs import (
+    EXAMPLES,
+    FILES,
+    HELD_OUT,
+    LEVELS,
+    TRAINING,
+    VALIDATION,
+    stored,
+)
 from maxentq.reproduce.networks.scores import METHODS, SCORES, errors
 
 PLANS = {
     TRAINING: (1, list(plans.random_networks(1, 60))),
-    HELD_OUT: (2, list(plans.random_networks(2, 90))),
+    VALIDATION: (2, list(plans.random_networks(2, 90))),
+    HELD_OUT: (4, list(plans.random_networks(4, 60))),
     EXAMPLES: (3, list(plans.examples())),
 }
 

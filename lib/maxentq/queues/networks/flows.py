@@ -67,24 +67,32 @@ def ge_flows(traffic: Traffic) -> Variability:
 def time_scale_flows(traffic: Traffic) -> Variability:
     r"""Return the SCV of each station's arrivals over the time that its own queue takes to relax.
 
-    That time is about :math:`\tau = (1 + C_s^2) / (c \mu (1 - \rho)^2)`. Over much longer times a
+    That time is about :math:`\tau = (C_a^2 + C_s^2) / (c \mu (1 - \rho)^2)`. Over longer times a
     station's departures vary as its arrivals do, and over shorter ones partly as its service does.
-    Seen from station t, the share of station i's departures that its service shapes is taken to be
+    Seen from station k, the share of station i's departures that its service shapes is taken to be
 
-    .. math:: w_i = \frac{\rho_i^2}{1 + \frac12 \sqrt{\tau_t / \tau_i}}.
+    .. math:: w_i = \frac{\rho_i^{1 / C_{a,i}^2}}{1 + (\tau_k / \tau_i)^{3/4}}.
 
-    For a fast station t that is the weight in Whitt's QNA, as is the service's part
-    :math:`(C_s^2 - 1) / \sqrt{c}`. The denominator was chosen on the stored training networks.
+    The numerator grows with the arrivals' SCV, since customers in a burst find the server busy.
+    In both formulas that SCV comes from a first pass that takes it to be 1, and is at least 1.
+    The form is not derived: it was chosen on the stored training and validation networks.
     """
+    first = _one_pass(traffic, np.ones(traffic.flows.size))
+    return _one_pass(traffic, np.maximum(first.arrival_scvs, 1))
+
+
+def _one_pass(traffic: Traffic, guess: Floats) -> Variability:
     loads, servers, routing = traffic.loads, traffic.servers, traffic.routing
-    relaxation = (1 + traffic.service_scvs) / (servers * traffic.service_rates * (1 - loads) ** 2)
-    # An excess is a rate of variance of the count, less that of a Poisson process.
+    speeds = servers * traffic.service_rates
+    relaxation = (guess + traffic.service_scvs) / (speeds * (1 - loads) ** 2)
+    # An excess is a rate of variance of the count, less that of a Poisson process. With several
+    # servers, that of the service is scaled as in Whitt's QNA.
     outside_excess = traffic.outside * (traffic.outside_scvs - 1)
     service_excess = traffic.flows * (traffic.service_scvs - 1) / np.sqrt(servers)
     identity = np.eye(loads.size)
     scvs, feedback = np.empty((2, loads.size))
     for target, at_target in enumerate(identity):
-        shaped = loads**2 / (1 + np.sqrt(relaxation[target] / relaxation) / 2)
+        shaped = loads ** (1 / guess) / (1 + (relaxation[target] / relaxation) ** 0.75)
         shaped[target] = 0  # its own service counts as service, and not among its arrivals
         passed = (1 - shaped) * (1 - at_target)
         feedback[target] = routing[target] @ np.linalg.solve(

@@ -139,9 +139,8 @@ class Network:
                 "add servers there, or send fewer customers"
             )
 
-        traffic = Traffic(
-            *(each[used] for each in (outside, outside_scvs, flows, rates, scvs, counts)), matrix
-        )
+        columns = outside, outside_scvs, flows, rates, scvs, counts
+        traffic = Traffic._make([*(column[used] for column in columns), matrix])
         inside_scvs, feedback = np.ones(used.size), np.zeros(used.size)
         inside_scvs[used], feedback[used] = _METHODS[method](traffic)
         model = "gamma" if method == "recommended" else None

@@ -4,11 +4,12 @@ import json
 from importlib.resources import files
 from typing import Any
 
-#: Random networks: those on which the recommended method was chosen, and those that only test it.
-TRAINING, HELD_OUT = "training", "held-out"
+#: Random networks. The recommended method was chosen on the first two sets. The last only tests it.
+TRAINING, VALIDATION, HELD_OUT = "training", "validation", "held-out"
 #: The chapter's own networks.
 EXAMPLES = "examples"
-FILES = {name: files(__package__) / f"{name}.json" for name in (TRAINING, HELD_OUT, EXAMPLES)}
+_NAMES = TRAINING, VALIDATION, HELD_OUT, EXAMPLES
+FILES = {name: files(__package__) / f"{name}.json" for name in _NAMES}
 #: The levels of the stored quantiles of the time in the network.
 LEVELS = (0.5, 0.9, 0.99, 0.999)
 
