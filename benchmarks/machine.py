@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 _PACKAGES = ("maxentq", "numpy", "scipy", "pandas")
-_PEERS = ("maxentropy", "cvxpy", "clarabel", "ciw", "simpy")
+_PEERS = ("maxentropy", "cvxpy", "clarabel", "ciw", "simpy", "line-solver")
 
 
 def _processor() -> str:

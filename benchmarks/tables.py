@@ -208,3 +208,22 @@ def gamma_queues(calls: dict[str, list[tuple[float, Any]]]) -> Section:
         lines.append([name, _time(times[len(times) // 2]), _time(times[-1]), where, verdict])
     header = ["Call", "Median", "Slowest", "Its servers, load and SCVs", "Under 2 s"]
     return Section(_table(header, lines, "lrrll"), right=True)
+
+
+def networks(rows: dict[str, Any]) -> Section:
+    """Score each method's mean, and give its time as the network grows."""
+    scores, growth = [], []
+    for name, row in rows.items():
+        sizes = sorted(map(abs, row["errors"]))
+        close = f"{sum(size <= 0.1 for size in sizes)} of {len(sizes)}"
+        worst = f"{max(row['errors'], key=abs):+.0%}"
+        scores.append([name, close, f"{sum(sizes) / len(sizes):.1%}", worst, _time(row["seconds"])])
+        growth.append([name, *map(_time, row["by size"].values())])
+    ours = next(iter(rows.values()))["by size"]
+    verdict = "met" if ours[10] < 1 else "**missed**"
+    parts = [
+        _table(["Method", "Within 10%", "Mean error", "Worst", "Median time"], scores, "lrrrr"),
+        f"The target for the recommended method is under 1 s for 10 stations, so it is {verdict}.",
+        _table(["Method", *(f"{size} stations" for size in ours)], growth, "l" + "r" * len(ours)),
+    ]
+    return Section("\n\n".join(parts), all(row["right"] for row in rows.values()))
