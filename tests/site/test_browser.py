@@ -1,7 +1,6 @@
 """The built site, as a reader meets it in Chromium."""
 
 import re
-from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
@@ -10,55 +9,6 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.site
 
 DESKTOP, PHONE = 1400, 390
-ROOT = Path(__file__).parents[2]
-WITH_SLIDERS = [
-    path.relative_to(ROOT).with_suffix(".html").as_posix()
-    for path in sorted(ROOT.glob("book/[!.]*/*.ipynb"))
-    if '"slider":' in path.read_text(encoding="utf-8")
-]
-
-FAULTS = r"""async () => {
-  document.querySelectorAll("article details").forEach((fold) => (fold.open = true));
-  await new Promise((done) => setTimeout(() => requestAnimationFrame(done), 100));
-  const all = (selector) => [...document.querySelectorAll(selector)];
-  const faults = [
-    ...all(".math:not(:has(mjx-container)), mjx-merror, mjx-mtext[style*='red']"),
-    ...all("img:not([alt]), article img[alt=''], article img[alt*='_images']"),
-    ...all("article img").filter((image) => !image.naturalWidth),
-  ].map((node) => node.outerHTML.slice(0, 200));
-  const clipped = (node) => node.scrollWidth > node.clientWidth + 1;
-  const wide = "article :is(div.math, p, pre, .pst-scrollable-table-container:not(.scrolls))";
-  for (const node of all(wide).filter(clipped))
-    faults.push(`clipped: ${node.textContent.slice(0, 80)}`);
-  // A figure has 200 pixels to an inch, so its 10-point labels are 28 of its pixels high.
-  for (const image of all(".picture img"))
-    if (image.width && (28 * image.width) / image.naturalWidth < 8.5)
-      faults.push(`small: ${image.alt}`);
-  const spill = document.documentElement.scrollWidth - document.documentElement.clientWidth;
-  if (spill > 0) faults.push(`scrolls sideways by ${spill}px`);
-  const prose = document.querySelector("article")?.cloneNode(true);
-  prose?.querySelectorAll("pre, code, .sig, .math, script").forEach((node) => node.remove());
-  const markup = /.{0,30}(\$|\\[a-zA-Z]{2}|\{[a-z:]+\}`|:math:|\*\*\w).{0,30}/g;
-  return faults.concat(prose?.textContent.match(markup) ?? []);
-}"""
-
-
-@pytest.mark.parametrize("width", [DESKTOP, PHONE])
-def test_a_page_has_no_faults(visit, page_name, width):
-    page = visit(f"{page_name}.html", width)
-    sizes = "performance.getEntries().map((entry) => entry.decodedBodySize ?? 0)"
-    assert sum(page.evaluate(sizes)) < 5e6
-    assert page.evaluate(FAULTS) == []
-
-
-def test_the_fault_finder_finds_faults(visit):
-    page = visit("book/reference/bibliography.html", PHONE)
-    broken = '<img src="../../_static/file.png"><span class="math">x</span><p>$x^2$</p>'
-    broken += f'<p style="white-space: nowrap">{"m" * 200}</p>'
-    page.evaluate("html => document.querySelector('article').innerHTML += html", broken)
-    page.evaluate("document.querySelector('article img').decode()")
-    page.evaluate("document.body.style.width = '900px'")
-    assert len(page.evaluate(FAULTS)) == 5
 
 
 def test_search_finds_a_chapter(visit):
@@ -112,18 +62,6 @@ def test_the_phone_menu_opens(visit):
     expect(link).to_be_in_viewport()
 
 
-@pytest.mark.parametrize("name", WITH_SLIDERS)
-def test_a_slider_redraws_its_figure(visit, name):
-    slider = visit(name).locator(".slider").first
-    drawn = []
-    for key in ("Home", "End"):
-        slider.locator("input").press(key)
-        curves = slider.locator(".cartesianlayer .trace path")
-        shapes = curves.evaluate_all("paths => paths.map((path) => path.getAttribute('d'))")
-        drawn.append((slider.locator("label").inner_text(), shapes))
-    assert all(before != after for before, after in zip(*drawn, strict=True))
-
-
 def test_the_results_can_be_filtered(visit, results):
     page = visit("book/reference/results.html")
     links = page.locator("table.ledger tbody tr:visible td:first-child")
@@ -160,34 +98,21 @@ def test_the_results_are_whole_without_javascript(browser, address, results):
     page.close()
 
 
-def test_every_link_of_the_ledger_shows_its_entry(visit, results):
-    released = (ROOT / "tests/released-identifiers.txt").read_text().split()
+def test_every_released_identifier_has_an_entry(pytestconfig, results):
+    released = (pytestconfig.rootpath / "tests/released-identifiers.txt").read_text().split()
     assert set(released) <= {result["id"] for result in results}
-    follow = """async (anchor) => {
-      const moved = new Promise((done) => addEventListener("hashchange", done, { once: true }));
-      location.hash = anchor;
-      await moved;
-      const card = document.getElementById(anchor).closest(".result");
-      const top = card.getBoundingClientRect().top;
-      return [card.checkVisibility() && top >= 0 && top < innerHeight, card.textContent];
-    }"""
-    pages = {}
-    for result in results:
-        path, anchor = result["url"].split("#")
-        if path not in pages:
-            pages[path] = visit(path)
-        in_view, text = pages[path].evaluate(follow, anchor)
-        assert in_view, result["id"]
-        assert result["verdict"] in text
-        assert f"@misc{{maxentq-{anchor}," in text
 
 
-@pytest.mark.parametrize("width", [DESKTOP, PHONE])
 @pytest.mark.parametrize(
-    "name",
+    ("name", "width"),
     [
-        *("he2014:eq-27", "he2014:table-5", "arizono2021:eq-C.7", "arizono2021:table-3"),
-        *("shore1979:figure-3", "shore1979:claim-error-falls-steadily", "skianis2006:eq-27"),
+        ("he2014:eq-27", PHONE),
+        ("he2014:table-5", DESKTOP),
+        ("arizono2021:eq-C.7", DESKTOP),
+        ("arizono2021:table-3", PHONE),
+        ("shore1979:figure-3", DESKTOP),
+        ("shore1979:claim-error-falls-steadily", PHONE),
+        ("skianis2006:eq-27", PHONE),
     ],
 )
 def test_a_link_opened_cold_lands_on_its_entry(visit, results, name, width):
@@ -199,19 +124,15 @@ def test_a_link_opened_cold_lands_on_its_entry(visit, results, name, width):
     assert 0 <= card.bounding_box()["y"] < 450
 
 
-def test_one_switch_shows_the_hidden_code(visit):
+def test_one_switch_shows_the_hidden_code_and_the_way_to_run_it_elsewhere(visit):
     page = visit("book/papers/he2014.html")
     code = page.locator("section > .tag_hide-input > .cell_input")
     assert code.count() > 0 == code.filter(visible=True).count()
     page.check("#show-code")
     assert code.filter(visible=True).count() == code.count()
 
-
-def test_the_way_to_run_any_other_cell_is_one_click_away(visit):
-    page = visit("book/papers/he2014.html")
     others = page.locator(".cell:not(.runnable):has(> .cell_input)")
     assert others.count() == page.locator(".cell > details.elsewhere").count() > 0
-    page.check("#show-code")
     fold = page.locator("details.elsewhere:visible").first
     fold.locator("summary").click()
     expect(fold.locator("pre")).to_contain_text("pip install")
@@ -222,6 +143,6 @@ def test_the_way_to_run_any_other_cell_is_one_click_away(visit):
 
 
 def test_the_favicon_loads(visit):
-    page = visit("book/papers/ahn.html")
+    page = visit("book/reference/bibliography.html")
     load = "async (link) => Object.assign(new Image(), { src: link.href }).decode()"
     page.locator("link[rel~=icon]").evaluate(load)

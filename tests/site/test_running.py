@@ -93,9 +93,7 @@ def test_a_reader_proves_eq_27_and_then_refutes_it(visit):
     assert "reproduced Proved." in cell.run(original)
 
 
-@pytest.mark.parametrize("path", pages_with("symbolic"))
-def test_every_symbolic_cell_gets_the_published_verdicts(visit, results, path):
-    page = visit(path)
+def run_every_cell(page, published):
     page.check("#show-code")
     page.evaluate("document.querySelectorAll('details.fold').forEach((f) => (f.open = true))")
     assert page.locator(".tag_remove-input :is(.run-controls, .cell_input)").count() == 0
@@ -108,9 +106,8 @@ def test_every_symbolic_cell_gets_the_published_verdicts(visit, results, path):
         assert cell.status.locator(".error, mjx-merror").count() == 0, text
         names, verdicts = (cell.status.locator(c) for c in (".identifier", ".verdict"))
         found |= zip(names.all_text_contents(), verdicts.all_text_contents(), strict=True)
-    here = {result["id"]: result for result in results if result["url"].startswith(path)}
-    assert found == {name: here[name]["verdict"] for name in found}
-    proofs = {name for name, result in here.items() if result["basis"] == "proof"}
+    assert found == {name: published[name]["verdict"] for name in found}
+    proofs = {name for name, result in published.items() if result["basis"] == "proof"}
     assert len(proofs & set(found)) >= 0.9 * len(proofs)
 
 
@@ -121,34 +118,39 @@ def test_each_paper_and_the_guide_invite_a_readers_numbers():
     )
 
 
-@pytest.mark.parametrize("path", pages_with("try-it"))
-def test_a_reader_tries_their_own_numbers(visit, path):
-    page = visit(path, 390)
-    for cell in map(Cell, page.locator(".tag_try-it").all()):
-        original = cell.editor.input_value()  # It is open before any click.
-        stored = cell.node.locator(
-            ".cell_output td.text-right:not(:has(.math))"
-        ).all_text_contents()
-        cell.run()
-        numbers = cell.status.locator("td.text-right:not(:has(.math))")
-        assert numbers.all_text_contents() == stored != []
-        expect(cell.status.locator(".chart .trace path").first).to_be_attached()
-        assert page.evaluate("document.documentElement.scrollWidth") <= 390
+def try_own_numbers(page, cell):
+    original = cell.editor.input_value()  # It is open before any click.
+    stored = cell.node.locator(".cell_output td.text-right:not(:has(.math))").all_text_contents()
+    cell.run()
+    numbers = cell.status.locator("td.text-right:not(:has(.math))")
+    assert numbers.all_text_contents() == stored != []
+    expect(cell.status.locator(".chart .trace path").first).to_be_attached()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
 
-        changed, refused = [], []
-        for line in NUMBER.finditer(original):
-            nearby = int(line[2]) + 1 if line[2].isdigit() else 0.95 * float(line[2])
-            for value in (nearby, -1):
-                text = cell.run(f"{original[: line.end(1)]}{value}{original[line.end(2) :]}")
-                if cell.status.locator(".error").count():
-                    assert not re.match(r"Line \d|Python could", text), f"{line[1]}{value}: {text}"
-                    refused.append(text)
-                else:
-                    changed.append(numbers.all_text_contents() != stored)
-        assert any(changed)
-        assert refused
-        cell.press("Reset")
-        expect(cell.node.locator(".cell_output img").first).to_be_visible()
+    changed, refused = [], []
+    for line in NUMBER.finditer(original):
+        nearby = int(line[2]) + 1 if line[2].isdigit() else 0.95 * float(line[2])
+        for value in (nearby, -1):
+            text = cell.run(f"{original[: line.end(1)]}{value}{original[line.end(2) :]}")
+            if cell.status.locator(".error").count():
+                assert not re.match(r"Line \d|Python could", text), f"{line[1]}{value}: {text}"
+                refused.append(text)
+            else:
+                changed.append(numbers.all_text_contents() != stored)
+    assert any(changed)
+    assert refused
+    cell.press("Reset")
+    expect(cell.node.locator(".cell_output img").first).to_be_visible()
+
+
+@pytest.mark.parametrize("path", pages_with("symbolic"))
+def test_a_reader_tries_their_own_numbers_and_reruns_every_cell(visit, results, path):
+    page = visit(path, 390)
+    invitations = page.locator(".tag_try-it").all()
+    assert bool(invitations) == (path in pages_with("try-it"))
+    for node in invitations:
+        try_own_numbers(page, Cell(node))
+    run_every_cell(page, {one["id"]: one for one in results if one["url"].startswith(path)})
 
 
 def test_a_page_from_disk_says_to_serve_it(browser, site):
@@ -183,8 +185,8 @@ def test_a_failure_to_load_is_reported_and_can_be_retried(browser, address, name
 
     context.route(f"**/{name}", serve)
     page = context.new_page()
-    page.goto(address + EQ_27)
-    cell = eq_27(page)
+    page.goto(address + "book/guide/your-queue.html")
+    cell = Cell(page.locator(".tag_try-it").first)
     cell.press("Run")
     expect(cell.status).to_contain_text("Python could not load")
     expect(cell.status).to_contain_text(message)

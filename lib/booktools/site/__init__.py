@@ -46,7 +46,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         part.setup(app)
     app.connect("config-inited", _add_static_files)
     app.add_css_file("maxentq.css")
-    for script in ("ledger.js", "find.js", "fit.js"):
+    for script in ("ledger.js", "find.js", "names.js", "fit.js"):
         app.add_js_file(script, loading_method="defer")
     # The ledger pages get their maths after Sphinx has decided which pages need MathJax.
     app.set_html_assets_policy("always")

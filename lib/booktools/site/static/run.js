@@ -77,6 +77,7 @@
       this.status.replaceChildren(...children);
       const maths = [...this.status.querySelectorAll(".math")];
       if (maths.length) await window.MathJax?.typesetPromise?.(maths);
+      nameHeadings(this.status);
       fitToScreen(this.status);
     }
 
