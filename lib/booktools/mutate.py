@@ -1,7 +1,7 @@
 """Show that every check can fail: ``python -m booktools.mutate NOTEBOOK...``
 
 Each notebook is run, and each entry is judged again with its printed side corrupted. A corruption
-that leaves the verdict as it was is a survivor. A range or a limit is moved in several ways, and
+that leaves the verdict as it was is a survivor. Each bound and limit is moved in several ways, and
 one at least must change the verdict. The others are counted as "still true": SymPy proved the moved
 formula too, as when a sum gains a term of zero.
 """
@@ -34,18 +34,19 @@ _NOT_A_RESULT = re.compile(
 
 
 def typed_numbers(source: str) -> Iterator[str]:
-    """Yield each number that a cell types into a summary, where it should compute it.
+    """Yield each number that a cell types into a summary, and each decimal in a claim's title.
 
     >>> list(typed_numbers('f(summary=f"In Table 2, $1 - p_0$ is {busy:.2f} and not 0.35.")'))
     ['0.35']
     """
     for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.keyword) and node.arg == "summary":
+        if isinstance(node, ast.keyword) and node.arg in ("summary", "claim"):
             parts = node.value.values if isinstance(node.value, ast.JoinedStr) else [node.value]
             text = "".join(str(p.value) if isinstance(p, ast.Constant) else "…" for p in parts)
             for place, piece in enumerate(text.split("$")):
                 in_maths = place % 2
                 numbers = re.findall(r"\d+(?:[.,]\d+)*", _NOT_A_RESULT.sub("", piece))
+                numbers = [n for n in numbers if node.arg == "summary" or "." in n]
                 yield from (n for n in numbers if not (in_maths and n.isdigit() and int(n) <= 24))
 
 
@@ -102,7 +103,7 @@ def mutate(path: Path) -> tuple[int, Counter[str], list[str]]:
             exec(compile(source, f"{path.name}, cell {number}", "exec"), names)
     outcomes = sum((counts for counts, _ in tried), Counter[str]())
     faults = [fault for _, some in tried for fault in some]
-    faults += [f"a summary types the number {n}" for text in sources for n in typed_numbers(text)]
+    faults += [f"a summary or title types {n}" for text in sources for n in typed_numbers(text)]
     return sum(bool(counts) for counts, _ in tried), outcomes, faults
 
 

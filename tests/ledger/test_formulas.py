@@ -14,7 +14,7 @@ n, k, K = sp.symbols("n k K", integer=True, positive=True)
 x, g, Z, L, t, lam, mu, p = sp.symbols("x g Z L t lambda mu p", positive=True)
 s, f = sp.symbols("s_0:4"), sp.Function("f")
 mean = x / (1 - x)  # A result of the chapter, which a formula cannot use unless it is declared.
-DISTRIBUTION = {"p[n]": (1 - x) * x**n, "L": mean}
+DISTRIBUTION = {"p[n] if n >= 0": (1 - x) * x**n, "p[n] otherwise": 0, "L": mean}
 
 
 def run(call, *arguments, **options):
@@ -125,7 +125,7 @@ def test_a_misprint_needs_a_small_slip_or_a_mechanism():
     assert (entry.verdict, faults) == ("misprint", [])
     entry, faults = equation(DISTRIBUTION, far, corrected=right)
     assert (entry.verdict, faults) == ("disagrees", [])
-    mistake = {"p[n]": DISTRIBUTION["p[n]"].subs(x, x / (1 + x))}
+    mistake = {"p[n]": DISTRIBUTION["p[n] if n >= 0"].subs(x, x / (1 + x))}
     entry, faults = equation(DISTRIBUTION, far, corrected=right, mechanism=mistake)
     assert (entry.verdict, faults) == ("misprint", [])
     assert equation(DISTRIBUTION, right, corrected=right)[0].verdict == "reproduced"

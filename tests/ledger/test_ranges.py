@@ -6,6 +6,7 @@ import sympy as sp
 from booktools.mutate import try_mutants, typed_numbers
 from maxentq.ledger.display import MIME, listening
 from maxentq.ledger.entry import Entry
+from maxentq.ledger.proof import UndecidedError
 from maxentq.reproduce import Paper
 
 n, j = sp.symbols("n j", integer=True, nonnegative=True)
@@ -15,6 +16,7 @@ BUSY = {"p[n] if n >= 1": a * x**n, "p[0]": p0}
 FINITE = {"p[n] if 1 <= n <= K": a * x**n, "p[0]": p0, "p[n] otherwise": 0}
 WAIT = {f"W if {lam < mu}": 1 / (mu - lam)}
 DENSITY = {"f(t) if t >= 0": mu * sp.exp(-mu * t), "f(t) otherwise": 0}
+FULL = {"p[n] if 0 <= n < K": a * x**n, "p[K]": 2 * a, "p[n] otherwise": 0}
 TOTAL = "p0 + a * x * (1 - x**K)/(1 - x)"
 
 
@@ -44,6 +46,7 @@ def judge(derived, printed, **options):
         (FINITE, f"Sum(p[n], (n, 0, oo)) = {TOTAL}"),
         (FINITE, "Sum(p[j], (j, 0, n)) = p0 + a * x * (1 - x**n)/(1 - x) if 0 <= n <= K"),
         ({"p[n] if n >= 1": a * x**n, "p[0]": a}, "p[n] = a * x**n if n >= 0"),
+        (FULL, "p[n] = a * x**n if 0 <= n < K; p[K] = 2*a"),
         (WAIT, "W = 1/(mu - lam) if mu > lam"),
         (DENSITY, "f(t) = mu * exp(-mu*t) if t >= 0"),
         (DENSITY, "Integral(f(t), (t, 0, oo)) = 1"),
@@ -70,6 +73,8 @@ def test_a_right_range_is_proved_and_no_corruption_survives(derived, printed):
         (FINITE, "p[n] = a * x**n if 2 <= n <= K", "part of the support"),
         (FINITE, "p[n] = a * x**n if K < n < 1", "No value"),
         (FINITE, f"Sum(p[n], (n, 0, K - 1)) = {TOTAL}", "left side"),
+        (FULL, "p[n] = a * x**n if 0 <= n < K", "part of the support"),
+        ({"W": 1 / (1 - x)}, "W = 1/(1 - x) if x = 1", "undefined"),
         (WAIT, "W = 1/(mu - lam) if mu < lam", "outside the range"),
         (WAIT, "W = 1/(mu - lam) if mu >= lam", "outside the range"),
         (DENSITY, "f(t) = mu * exp(-mu*t) if t >= -1", "left side is 0 "),
@@ -85,6 +90,36 @@ def test_a_wrong_range_is_refuted_at_a_point(derived, printed, words):
 
 def test_a_narrower_range_is_true_unless_it_is_the_support():
     assert judge(BUSY, "p[n] = a * x**n if n >= 2")[0].verdict == "reproduced"
+
+
+@pytest.mark.parametrize(
+    ("derived", "printed", "options"),
+    [
+        ({"W": a / (1 - x)}, "W = Sum(a * x**n, (n, 0, oo)) if a > 1", {}),
+        (BUSY, "p[n] = a * x**n if n >= 1 and x > 1", {}),
+        ({"w": [0, a, a]}, "w[j] = a if j >= 0", {"instances": {j: [1, 2]}}),
+    ],
+)
+def test_a_condition_that_the_derivation_lacks_is_not_proved(derived, printed, options):
+    with pytest.raises(UndecidedError, match="nothing was derived under"):
+        judge(derived, printed, **options)
+
+
+@pytest.mark.parametrize(
+    ("printed", "verdict"),
+    [
+        ("p[0] = p0; p[n] = x**n if n >= 1", "misprint"),
+        ("p[0] = p0; p[n] = a * x**n if n >= 0", "misprint"),
+        ("p[0] = p0; p[n] = x**n if n >= 7", "disagrees"),
+        ("p[1] = p0; p[n] = x**n if n >= 1", "disagrees"),
+    ],
+)
+def test_a_misprint_does_not_hide_a_second_slip(printed, verdict):
+    entry, finding = judge(BUSY, printed, corrected="p[0] = p0; p[n] = a * x**n if n >= 1")
+    assert entry.verdict == verdict
+    assert try_mutants(entry, finding)[1] == []
+    tried = any("second slip" in change for change, _ in finding.mutants())
+    assert tried == (verdict == "misprint")
 
 
 def test_fixing_a_symbol_does_not_hide_a_range_that_names_it():
@@ -105,6 +140,32 @@ def test_mutate_can_move_a_limit_onto_a_pole():
 def test_mutate_finds_a_range_that_is_held_against_nothing():
     [fault] = try_mutants(*judge({"p[n]": a * x**n}, "p[n] = a * x**n if n >= 1"))[1]
     assert "is still reproduced" in fault
+
+
+def test_mutate_holds_each_bound_of_a_range_to_account():
+    derived = {"w[n] if n >= 1": a * x**n}
+    [fault] = try_mutants(*judge(derived, "w[n] = a * x**n if n >= 1 and n != 5"))[1]
+    assert "n != 5 + 1" in fault
+
+
+@pytest.mark.parametrize("name", ["p[n]", "f_W(t)"])
+def test_mutate_finds_a_distribution_with_no_support(name):
+    [fault] = try_mutants(*judge({name: a * x}, f"{name} = a * x"))[1]
+    assert fault.endswith(">= 3")
+
+
+def test_mutate_leaves_out_a_case_of_a_distribution():
+    _, finding = judge(FULL, "p[n] = a * x**n if 0 <= n < K; p[K] = 2*a")
+    assert dict(finding.mutants())["no p[K] = 2 * a"]() == "disagrees"
+
+
+def test_mutate_finds_a_decimal_typed_in_a_title():
+    assert list(typed_numbers('f(claim="at a load of 1 the estimate is 0.24")')) == ["0.24"]
+
+
+def test_mutate_finds_a_limit_that_is_proved_in_one_instance():
+    [fault] = try_mutants(*judge({}, "Sum(x, (n, 1, K)) = K * x", instances={K: [4]}))[1]
+    assert "(n, 1, 4)" in fault
 
 
 def test_mutate_finds_a_helper_that_discards_a_limit():

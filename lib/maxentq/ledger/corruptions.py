@@ -1,9 +1,11 @@
 """Wrong versions of a formula, which a check that can fail must tell from the right one."""
 
 import ast
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
+from itertools import islice
+from typing import Any
 
 import sympy as sp
 
@@ -83,11 +85,74 @@ def _in_place_of(formula: Sequence[Statement], old: Statement, new: Statement) -
     return str(new), [new, *(statement for statement in formula if statement is not old)]
 
 
+def _provided(statement: Statement, condition: str) -> Statement:
+    old = f"{ast.unparse(statement.condition)} and " if statement.condition else ""
+    return replace(statement, condition=expression(old + condition))
+
+
+def _names(node: ast.expr | None) -> set[str]:
+    return {part.id for part in ast.walk(node) if isinstance(part, ast.Name)} if node else set()
+
+
 def of(formula: Sequence[Statement]) -> Iterator[Corruption]:
-    """Change a sign, a constant and a symbol of each side, in each statement in turn."""
+    """Change a sign, a constant and a symbol of each side, in each statement in turn.
+
+    Then add a condition of which the derivation knows nothing.
+    """
     for statement in formula:
         for variant in filter(None, _variants(statement)):
             yield _in_place_of(formula, statement, variant)
+    last = next(statement for statement in reversed(formula) if not statement.abbreviates)
+    yield _in_place_of(formula, last, _provided(last, f"{STRANGER} > 1"))
+
+
+def of_supports(formula: Sequence[Statement], declared: Collection[str]) -> Iterator[Corruption]:
+    """Leave out a part of each distribution: a single case, or all below a new bound.
+
+    A distribution has a `declared` support, or a name that is ``p[n]`` or like ``f_W(t)``.
+    """
+    for statement in formula:
+        match statement.sides[0]:
+            case ast.Subscript(ast.Name("p" as name), index):
+                pass
+            case ast.Subscript(ast.Name(name), index) if name in declared:
+                pass
+            case ast.Call(ast.Name(name), [index]) if name.startswith("f_"):
+                pass
+            case _:
+                continue
+        others = [other for other in formula if other is not statement]
+        start = str(statement).partition("[")[0] + "["
+        if statement.condition is None and any(
+            other.condition and str(other).startswith(start) for other in others
+        ):
+            if name in declared:
+                yield f"no {statement}", others
+        elif isinstance(index, ast.Name) and index.id not in _names(statement.condition):
+            yield _in_place_of(formula, statement, _provided(statement, f"{index.id} >= 3"))
+
+
+def of_instances(formula: Sequence[Statement], last: Mapping[str, Any]) -> Iterator[Corruption]:
+    """Fix each upper limit that is proved in instances at its `last` one."""
+    for statement in formula:
+        for node in (node for side in statement.sides for node in ast.walk(side)):
+            match node:
+                case ast.Tuple([_, _, ast.Name(name) as high]) if name in last:
+                    fixed = _swapped(statement, high, expression(str(last[name])))
+                    yield _in_place_of(formula, statement, fixed)
+
+
+def second_slips(
+    printed: Sequence[Statement], correct: Sequence[Statement]
+) -> Iterator[Corruption]:
+    """Spoil each statement and reverse each range that the correction leaves as it was."""
+    for statement, right in zip(printed, correct, strict=False):
+        if str(statement) == str(right):
+            for variant in islice(filter(None, _variants(statement)), 1):
+                yield _in_place_of(printed, statement, variant)
+        if str(statement).partition(" if ")[2] == str(right).partition(" if ")[2]:
+            for *_, reversed_ in _other_ranges(statement):
+                yield _in_place_of(printed, statement, reversed_)
 
 
 def _swapped(statement: Statement, old: ast.expr, new: ast.expr) -> Statement:
@@ -101,17 +166,16 @@ def _shifted(statement: Statement, node: ast.expr, steps: Sequence[int]) -> list
     return [_swapped(statement, node, expression(value)) for value in values]
 
 
-def _other_ranges(statement: Statement) -> Iterator[Statement]:
-    """Move each end of the range out and in, and reverse each of its inequalities."""
+def _other_ranges(statement: Statement) -> Iterator[list[Statement]]:
+    """For each inequality of the range, move its bound out and in, and last reverse it."""
     for node in ast.walk(statement.condition) if statement.condition else ():
         if isinstance(node, ast.Compare):
             sides = [node.left, *node.comparators]
             for place, relation in enumerate(node.ops):
-                yield from _shifted(
-                    statement, sides[0 if place == 0 and len(sides) > 2 else place + 1], (1, -1)
-                )
-                reversed_ = [*node.ops[:place], _OPPOSITE[type(relation)](), *node.ops[place + 1 :]]
-                yield _swapped(statement, node, ast.Compare(node.left, reversed_, node.comparators))
+                bound = sides[0 if place == 0 and len(sides) > 2 else place + 1]
+                signs = [*node.ops[:place], _OPPOSITE[type(relation)](), *node.ops[place + 1 :]]
+                opposite = ast.Compare(node.left, signs, node.comparators)
+                yield [*_shifted(statement, bound, (1, -1)), _swapped(statement, node, opposite)]
 
 
 def _other_limits(statement: Statement) -> Iterator[list[Statement]]:
@@ -129,9 +193,9 @@ def _other_limits(statement: Statement) -> Iterator[list[Statement]]:
 
 
 def of_ranges_and_limits(formula: Sequence[Statement]) -> Iterator[list[Corruption]]:
-    """Yield a group of corruptions for each range, each case and each limit."""
+    """Yield a group of corruptions for each bound of a range, each case and each limit."""
     for statement in formula:
-        for group in filter(None, (list(_other_ranges(statement)), *_other_limits(statement))):
+        for group in (*_other_ranges(statement), *_other_limits(statement)):
             yield [_in_place_of(formula, statement, variant) for variant in group]
 
 

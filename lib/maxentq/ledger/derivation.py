@@ -10,7 +10,7 @@ import sympy as sp
 
 from maxentq.ledger import proof
 from maxentq.ledger.formula import Statement, application
-from maxentq.ledger.keys import Key, cases
+from maxentq.ledger.keys import Key, cases, with_support
 from maxentq.ledger.meaning import Meaning
 from maxentq.ledger.ranges import Grid, Inequality, NotDerivedError, Point, regions
 
@@ -54,10 +54,28 @@ class Derivation:
                     self._cover_the_support(key, statements, meaning)
         except _RefutedError as refuted:
             return str(refuted)
+        for statement in statements:
+            self._require_a_premise(statement, meaning)
         for step in dict.fromkeys(steps):
             proof.prove(*step)
             self._proved.add(step)
         return None
+
+    def _require_a_premise(self, statement: Statement, meaning: Meaning) -> None:
+        """Refuse a condition on parameters alone, if no derived range names any of them.
+
+        The algebra cannot tell such a condition from its opposite.
+        """
+        known: set[Any] = set()
+        for key, _ in cases(meaning.derived):
+            known.update(*(meaning.symbols_only.of(a).free_symbols for a in key.arguments))
+            known.update(*(part.gap.free_symbols for part in meaning.inequalities(key.condition)))
+        for part in meaning.inequalities(statement.condition):
+            if part.gap.free_symbols and not part.gap.free_symbols & known:
+                raise proof.UndecidedError(
+                    f"nothing was derived under a condition like {part.gap} {part.relation} 0: "
+                    "give the derived result its range"
+                )
 
     def _grid(self, printed: Sequence[Inequality]) -> Grid:
         conditions = [key.condition for key, _ in cases(self.meaning.derived) if key.condition]
@@ -88,6 +106,8 @@ class Derivation:
                 points = [{**self.at, **point} for point in region.samples()]
                 for left, sign, right in zip(sides, statement.relations, sides[1:], strict=False):
                     step = left.subs(edge), sign, right.subs(edge)
+                    if any(side.has(sp.nan, sp.zoo) for side in step[::2]):
+                        raise _RefutedError(f"{opening}{region.place()} formula is undefined.")
                     if step in self._proved:
                         continue
                     if example := proof.counterexample(left, sign, right, points):
@@ -105,10 +125,10 @@ class Derivation:
 
     def _cover_the_support(self, key: Key, statements: Formula, meaning: Meaning) -> None:
         """Refute statements of a distribution that take in a part of this case, and not all."""
-        siblings = [other for other, _ in cases(meaning.derived) if other.name == key.name]
-        if not any(other.otherwise for other in siblings):
+        if key.name not in with_support(meaning.derived):
             return
-        index, derived = meaning.symbols_only.of(key.arguments[0]), key.condition
+        index = meaning.symbols_only.of(key.arguments[0])
+        support = [meaning.inequalities(key.condition)]
         ranges, single = [], []
         for statement in statements:
             if not isinstance(left := statement.sides[0], ast.Subscript | ast.Call):
@@ -124,13 +144,15 @@ class Derivation:
                 ranges.append([part.subs(shift) for part in printed])
             else:
                 single.append([Inequality(index - argument, "=")])
-        for other in siblings:
-            if not other.has_range and len(other.arguments) == 1:
+        for other, result in cases(meaning.derived):
+            if other.name == key.name and not other.has_range and len(other.arguments) == 1:
                 gap = index - meaning.symbols_only.of(other.arguments[0])
-                single.append([Inequality(gap, "=")])
+                # A probability that is a bare symbol was given, so it need not be printed.
+                given = isinstance(result, sp.Symbol)
+                (single if given else support).append([Inequality(gap, "=")])
         grid = self._grid([part for parts in ranges for part in parts])
         reached, missed = False, None
-        for region in regions(grid, meaning.inequalities(derived)):
+        for region in (region for case in support for region in regions(grid, case)):
             if any(all(map(region.holds, parts)) for parts in ranges):
                 reached = True
             elif not any(all(map(region.holds, parts)) for parts in single):

@@ -9,7 +9,21 @@ from maxentq.ledger import corruptions
 from maxentq.ledger.derivation import Derivation, Formula
 from maxentq.ledger.finding import Finding, Mutant, slip_of_the_pen, verdict
 from maxentq.ledger.formula import read
+from maxentq.ledger.keys import with_support
 from maxentq.ledger.typeset import Typesetter
+
+
+def _one_slip(printed: Formula, corrected: Formula) -> bool:
+    """Return whether two formulas differ by a small slip, in one statement or in one range."""
+
+    def pieces(formula: Formula) -> Iterator[str]:
+        for statement in formula:
+            yield from str(statement).partition(" if ")[::2]
+
+    if len(printed) != len(corrected):
+        return False
+    changed = [(a, b) for a, b in zip(pieces(printed), pieces(corrected), strict=True) if a != b]
+    return len(changed) == 1 and slip_of_the_pen(*changed[0])
 
 
 @dataclass(frozen=True)
@@ -25,9 +39,7 @@ class _Trial:
         example = self.derivation.refutation(printed)
         if not (example and self.corrected) or self.derivation.refutation(self.corrected):
             return verdict(holds=not example, slip=False), example, False
-        small = len(printed) == len(self.corrected) and all(
-            map(slip_of_the_pen, map(str, printed), map(str, self.corrected))
-        )
+        small = _one_slip(printed, self.corrected)
         slip = small or bool(self.mechanism and not self.mechanism.refutation(printed))
         return verdict(holds=False, slip=slip), example, True
 
@@ -36,7 +48,13 @@ class _Trial:
 
     def mutants(self, printed: Formula, found: str) -> Iterator[Mutant]:
         if found == "reproduced":
-            for change, formula in corruptions.of(printed):
+            declared = with_support(self.derivation.meaning.derived)
+            last = {str(symbol): [*some][-1] for symbol, some in self.derivation.instances.items()}
+            for change, formula in (
+                *corruptions.of(printed),
+                *corruptions.of_supports(printed, declared),
+                *corruptions.of_instances(printed, last),
+            ):
                 yield change, partial(self.verdict, formula)
         elif self.corrected:
             yield "the correct form as printed", partial(self.verdict, self.corrected)
@@ -44,6 +62,8 @@ class _Trial:
                 yield "nonsense as printed", partial(self.verdict, corruptions.nonsense(printed))
                 wrong = replace(self, corrected=corruptions.nonsense(self.corrected))
                 yield "nonsense as the correction", partial(wrong.verdict, printed)
+                for change, formula in corruptions.second_slips(printed, self.corrected):
+                    yield f"a second slip, in {change}", partial(self.verdict, formula)
 
     def shifts(self, formula: Formula, found: str) -> Iterator[list[Mutant]]:
         """Yield the corruptions of each range, case and limit of the formula that was proved."""

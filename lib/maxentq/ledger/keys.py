@@ -41,6 +41,11 @@ def cases(derived: Mapping[Any, Any]) -> list[tuple[Key, Any]]:
     return [(_key(text), value) for text, value in derived.items() if isinstance(text, str)]
 
 
+def with_support(derived: Mapping[Any, Any]) -> set[str]:
+    """Return the names whose range is declared to be their support."""
+    return {key.name for key, _ in cases(derived) if key.otherwise}
+
+
 def without_ranges(derived: Mapping[Any, Any]) -> dict[Any, Any]:
     """Return the results that hold everywhere."""
     return {k: v for k, v in derived.items() if not (isinstance(k, str) and _key(k).has_range)}

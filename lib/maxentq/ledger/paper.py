@@ -99,15 +99,16 @@ class Paper:
             to an expression, a list or a function. A key carries the range of its derivation, as
             in ``"p[n] if 1 <= n <= K"``, and a printed range that reaches further is refuted.
             Adding ``"p[n] otherwise": 0`` says that the range is the support, so that one that is
-            too narrow is refuted as well.
+            too narrow is refuted as well. A printed condition such as ``rho < 1`` is not proved
+            unless some key's range names that parameter.
         printed
             The formula, as one string in SymPy's syntax. Both sides are judged, and the same
             string is typeset. Semicolons part statements, each of which may be a chain or an
             inequality and may end in a range, as in ``if n > 0``. ``:=`` names an abbreviation.
         corrected, mechanism
             A formula that fails is a misprint if `corrected` is proved, and either differs from
-            it by at most two symbols or signs a statement, or `mechanism` (what a mistaken route
-            derives) proves the printed form.
+            it by at most two symbols or signs, all in one statement or all in one range, or
+            `mechanism` (what a mistaken route derives) proves the printed form.
         using
             Substitutions, or a function, applied to each side before the proof.
         at
