@@ -1,7 +1,7 @@
 """Show that every check can fail: ``python -m booktools.mutate NOTEBOOK...``
 
 Each notebook is run, and each entry is judged again with its printed side corrupted. A corruption
-that leaves the verdict as it was is a survivor. Each bound and limit is moved in several ways, and
+that leaves the verdict as it was is a survivor. A range or a limit is moved in several ways, and
 one at least must change the verdict. The others are counted as "still true": SymPy proved the moved
 formula too, as when a sum gains a term of zero.
 """

@@ -38,6 +38,7 @@ def judge(derived, printed, **options):
     [
         (BUSY, "p[n] = a * x**n if n >= 1"),
         (BUSY, "p[n] = a * x**n if n > 0; p[0] = p0"),
+        (BUSY, "p[n] = a * x**n if 1 <= n <= K"),
         (BUSY, "p[n + 1] = x * p[n] if n >= 1"),
         (BUSY, "Sum(p[n], (n, 0, oo)) = p0 + a*x/(1 - x)"),
         (FINITE, "p[n] = a * x**n if 1 <= n <= K"),
@@ -142,7 +143,7 @@ def test_mutate_finds_a_range_that_is_held_against_nothing():
     assert "is still reproduced" in fault
 
 
-def test_mutate_holds_each_bound_of_a_range_to_account():
+def test_mutate_holds_each_condition_of_a_range_to_account():
     derived = {"w[n] if n >= 1": a * x**n}
     [fault] = try_mutants(*judge(derived, "w[n] = a * x**n if n >= 1 and n != 5"))[1]
     assert "n != 5 + 1" in fault

@@ -167,15 +167,19 @@ def _shifted(statement: Statement, node: ast.expr, steps: Sequence[int]) -> list
 
 
 def _other_ranges(statement: Statement) -> Iterator[list[Statement]]:
-    """For each inequality of the range, move its bound out and in, and last reverse it."""
+    """For each condition, move each end out and in, and then reverse its inequality.
+
+    Both ends of ``0 <= n <= K`` are one condition, since a formula may hold beyond one of them.
+    """
     for node in ast.walk(statement.condition) if statement.condition else ():
         if isinstance(node, ast.Compare):
-            sides = [node.left, *node.comparators]
+            sides, group = [node.left, *node.comparators], []
             for place, relation in enumerate(node.ops):
                 bound = sides[0 if place == 0 and len(sides) > 2 else place + 1]
                 signs = [*node.ops[:place], _OPPOSITE[type(relation)](), *node.ops[place + 1 :]]
                 opposite = ast.Compare(node.left, signs, node.comparators)
-                yield [*_shifted(statement, bound, (1, -1)), _swapped(statement, node, opposite)]
+                group += [*_shifted(statement, bound, (1, -1)), _swapped(statement, node, opposite)]
+            yield group
 
 
 def _other_limits(statement: Statement) -> Iterator[list[Statement]]:
@@ -193,7 +197,7 @@ def _other_limits(statement: Statement) -> Iterator[list[Statement]]:
 
 
 def of_ranges_and_limits(formula: Sequence[Statement]) -> Iterator[list[Corruption]]:
-    """Yield a group of corruptions for each bound of a range, each case and each limit."""
+    """Yield a group of corruptions for each condition, each case and each limit."""
     for statement in formula:
         for group in (*_other_ranges(statement), *_other_limits(statement)):
             yield [_in_place_of(formula, statement, variant) for variant in group]

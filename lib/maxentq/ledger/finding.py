@@ -20,7 +20,7 @@ class Finding:
     verdict: str
     fields: dict[str, Any] = field(default_factory=dict)
     mutants: Callable[[], Iterable[Mutant]] = tuple
-    # For each bound, case and limit, the ways to move it. Some may leave the formula true, as when
+    # For each range, case and limit, the ways to move it. Some may leave the formula true, as when
     # a sum gains a term of zero, but one at least must change the verdict.
     shifts: Callable[[], Iterable[Sequence[Mutant]]] = tuple
 
