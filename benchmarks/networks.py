@@ -63,15 +63,11 @@ ENTRANTS: dict[str, Callable[[dict[str, Any]], float]] = {
 
 def run() -> dict[str, Any]:
     """Return each entrant's errors, its median time, its times by size, and a check on Jackson."""
-    # Two Poisson flows into an M/M/1 and an M/M/2 queue in a loop, which hold 5/7 and 4/3.
-    jackson: dict[str, Any] = {
-        "arrival_rates": [0.5, 1],
-        "service_rates": [3, 1.5],
-        "servers": [1, 2],
-    }
+    # Two M/M/1 queues in a loop, with flows of 5/4 and 1/2, hold 5/7 and 1/5 customers.
+    jackson: dict[str, Any] = {"arrival_rates": [1, 0], "service_rates": [3, 3], "servers": [1, 1]}
     jackson |= {"routing": [[0, 0.4], [0.5, 0]], "arrival_scvs": [1, 1], "service_scvs": [1, 1]}
     rows: dict[str, Any] = {
-        name: {"right": abs(mean(jackson) * 1.5 / (5 / 7 + 4 / 3) - 1) < 1e-3, "errors": []}
+        name: {"right": abs(mean(jackson) / (5 / 7 + 1 / 5) - 1) < 1e-6, "errors": []}
         for name, mean in ENTRANTS.items()
     }
     seconds: dict[str, list[float]] = {name: [] for name in ENTRANTS}
