@@ -1,5 +1,6 @@
 """Fit the book to paper, which can neither fold nor scroll."""
 
+import re
 from typing import Any
 
 from docutils import nodes
@@ -56,6 +57,15 @@ def _aligned(formula: nodes.Element) -> str:
     return f"\\begin{{aligned}}{' '.join(formula.astext().split())}\\end{{aligned}}"
 
 
+def _fit(formula: nodes.Element) -> None:
+    """Shrink a formula that is too wide. Its number cannot stand inside the box that shrinks."""
+    fitted = f"\\fitwidth{{{_aligned(formula)}}}"
+    if tag := re.search(r"\\tag\{[^}]*\}", fitted):
+        formula["nowrap"] = True
+        fitted = f"\\begin{{equation*}}{fitted.replace(tag[0], '')}{tag[0]}\\end{{equation*}}"
+    formula.children = [nodes.Text(fitted)]
+
+
 def _preface(document: nodes.document) -> None:
     """Make the opening page an unnumbered chapter. Its sections would each become one."""
     page = next(document.findall(nodes.section))
@@ -90,7 +100,7 @@ class FitToPaper(SphinxPostTransform):
             _wrap(table, f"\n\\begingroup{size}\n", "\n\\endgroup\n")
         for formula in self.document.findall(nodes.math_block):
             if not formula.get("nowrap"):
-                formula.children = [nodes.Text(f"\\fitwidth{{{_aligned(formula)}}}")]
+                _fit(formula)
 
 
 def setup(app: Sphinx) -> None:
