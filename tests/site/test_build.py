@@ -16,6 +16,10 @@ from maxentq.reproduce import Paper
 for number in range(1, 43):
     Paper("ahn").definition(number, summary="A stand-in.")
 """
+GAPS = f"""{WHOLE.replace("43", "42")}
+Paper("ahn").definition(7, summary="Again.")
+Paper("ahn").check("claim-a", True, summary="Yes.")
+"""
 
 
 @pytest.fixture
@@ -45,21 +49,20 @@ def build(tmp_path, pytestconfig):
 
 
 @pytest.mark.parametrize(
-    ("code", "text", "message"),
+    ("code", "text", "messages"),
     [
-        (WHOLE.replace("43", "42"), "", "ahn:eq-42 has no entry"),
-        (WHOLE + "Paper('ahn').definition(7, summary='Again.')", "", "ahn:eq-7 has 2 entries"),
-        (WHOLE + "Paper('ahn').check('claim-a', 1 > 2, summary='No.')", "", "is disagrees"),
-        (WHOLE + "import warnings; warnings.warn('!')", "", "stderr was found"),
-        (WHOLE + "Paper('ahn').check('claim-a', True, summary='Yes.')", "", "has no where"),
-        (WHOLE, "{ref}`ahn-eq-43`", "undefined label"),
+        (GAPS, "", ["ahn:eq-42 has no entry", "ahn:eq-7 has 2 entries", "has no where"]),
+        (WHOLE + "Paper('ahn').check('claim-a', 1 > 2, summary='No.')", "", ["is disagrees"]),
+        (WHOLE + "import warnings; warnings.warn('!')", "", ["stderr was found"]),
+        (WHOLE, "{ref}`ahn-eq-43`", ["undefined label"]),
     ],
-    ids=["missing", "doubled", "wrong verdict", "warning", "missing field", "broken reference"],
+    ids=["gaps in the ledger", "wrong verdict", "warning", "broken reference"],
 )
-def test_a_fault_fails_the_build(build, code, text, message):
+def test_a_fault_fails_the_build(build, code, text, messages):
     done, _ = build(code, text)
     assert done.returncode != 0
-    assert message in done.stderr
+    for message in messages:
+        assert message in done.stderr
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,14 @@ EQ_27 = "book/papers/he2014.html#he2014-eq-27"
 ROOT = Path(__file__).parents[2]
 NUMBER = re.compile(r"^(\w+ = )([\d.]+)(?= *(#|$))", re.M)
 
+# Each run restyles the whole page, most of which is the glyphs of formulas and the tokens of code.
+LIGHTEN = """() => {
+  MathJax.typesetClear();
+  for (const formula of document.querySelectorAll("mjx-container")) formula.remove();
+  for (const code of document.querySelectorAll("pre")) code.textContent = code.textContent;
+  document.documentElement.style.scrollBehavior = "auto";
+}"""
+
 
 def pages_with(tag):
     def tagged(path):
@@ -146,6 +154,7 @@ def try_own_numbers(page, cell):
 @pytest.mark.parametrize("path", pages_with("symbolic"))
 def test_a_reader_tries_their_own_numbers_and_reruns_every_cell(visit, results, path):
     page = visit(path, 390)
+    page.evaluate(LIGHTEN)
     invitations = page.locator(".tag_try-it").all()
     assert bool(invitations) == (path in pages_with("try-it"))
     for node in invitations:
