@@ -15,6 +15,7 @@ from booktools.site import (
     pages,
     parallel,
     pdf,
+    pictures,
     repository,
     runtime,
     search,
@@ -41,6 +42,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         search,
         drop_scripts,
         pdf,
+        pictures,
         parallel,
     ):
         part.setup(app)

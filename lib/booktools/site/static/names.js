@@ -14,3 +14,6 @@ addEventListener("load", async () => {
   await window.MathJax?.startup?.promise;
   nameHeadings(document);
 });
+
+// The role that Sphinx gives an entry of the bibliography is deprecated, and is no item of a list.
+for (const entry of document.querySelectorAll(".citation-list > .citation")) entry.setAttribute("role", "listitem");
