@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special, stats
 
 import maxentq as mq
-from benchmarks.random_problems import Floats
+from maxentq._arguments import Floats
 
 _LEVELS = np.array([1e-3, 0.1, 0.5, 0.9, 0.999])
 

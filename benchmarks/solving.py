@@ -10,8 +10,9 @@ import numpy as np
 
 import maxentq as mq
 from benchmarks import peers
-from benchmarks.peers import Floats, Task
+from benchmarks.peers import Task
 from benchmarks.timing import interleaved, seconds
+from maxentq._arguments import Floats
 
 # A peer is held to a looser standard than the library promises.
 RIGHT_FOR_PEERS = 1e-6

@@ -304,7 +304,7 @@ def expected(name):
 def test_no_public_function_is_left_out():
     covered = {part for name in CALLS for part in re.split(r"[ .]", name)}
     for module in (mq, simulation):
-        for name, function in inspect.getmembers(module, inspect.isfunction):
+        for name, _ in inspect.getmembers(module, inspect.isfunction):
             # read_log takes no numbers.
             if name in module.__all__ and name != "read_log":
                 assert name in covered

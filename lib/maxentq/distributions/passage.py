@@ -109,7 +109,8 @@ def passage_time(start: Floats, routing: Floats, visits: Visits) -> Continuous:
     means = np.array([sum(part.mean() for part in parts) for parts in visits])
     mean = float(start @ np.linalg.solve(identity - routing, means))
     instant = np.array([math.prod(part.cdf(0) for part in parts) for parts in visits])
-    busy = min(start @ np.linalg.solve(identity - instant[:, None] * routing, 1 - instant), 1)
+    positive_from = np.linalg.solve(identity - instant[:, None] * routing, 1 - instant)
+    busy = min(float(start @ positive_from), 1)
 
     def lattice(level: int) -> tuple[Floats, Floats]:
         end = math.e * mean * float(_COARSER) ** level  # irrational, to miss constant times
