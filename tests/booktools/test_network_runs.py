@@ -62,4 +62,5 @@ def test_gamma_times_agree_with_ciw():
 
 @pytest.mark.parametrize("name", PLANS)
 def test_the_stored_networks_are_those_of_the_plan(name):
-    assert [(run["kind"], run["network"]) for run in stored(name)] == PLANS[name][1]
+    planned = [network for plan in PLANS[name].values() for network in plan]
+    assert [(run["kind"], run["network"]) for run in stored(name)] == planned

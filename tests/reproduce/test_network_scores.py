@@ -26,8 +26,12 @@ def test_the_recommended_method_against_its_targets():
     assert np.mean(means <= 0.1) >= 0.9
     assert means.max() <= 0.2
     assert np.mean(tails <= 0.1) >= 0.8
-    # The target is that none is out by more than 30%. One misses it, and the chapter describes it.
-    assert np.round(tails[tails > 0.3], 2).tolist() == [0.31]
+    assert tails.max() <= 0.3
+
+
+def test_two_bottlenecks_in_a_loop_are_within_the_target():
+    [run] = [run for run in stored(VALIDATION) if run["network"]["service_rates"][0] == 4.736]
+    assert np.abs(errors([run], "recommended")).max() <= 0.3
 
 
 @pytest.mark.parametrize("method", held_out_errors())

@@ -20,11 +20,12 @@ from maxentq.reproduce.networks.runs import (
 )
 from maxentq.reproduce.networks.scores import METHODS, SCORES, errors
 
+# For each stored file, the networks that each seed simulates.
 PLANS = {
-    TRAINING: (1, list(plans.random_networks(1, 60))),
-    VALIDATION: (2, list(plans.random_networks(2, 90))),
-    HELD_OUT: (4, list(plans.random_networks(4, 60))),
-    EXAMPLES: (3, list(plans.examples())),
+    TRAINING: {1: list(plans.random_networks(1, 60))},
+    VALIDATION: {2: list(plans.random_networks(2, 90)), 4: list(plans.random_networks(4, 60))},
+    HELD_OUT: {5: list(plans.random_networks(5, 48))},
+    EXAMPLES: {3: list(plans.examples())},
 }
 
 
@@ -55,11 +56,11 @@ def run(kind: str, network: dict[str, Any], seed: list[int]) -> dict[str, Any]:
 
 def simulate(name: str) -> None:
     """Run the plan of that name, and store its measurements."""
-    seed, plan = PLANS[name]
     lines = []
-    for index, (kind, network) in enumerate(plan):
-        lines.append(json.dumps(run(kind, network, [seed, index, 1])))
-        print(lines[-1], flush=True)
+    for seed, plan in PLANS[name].items():
+        for index, (kind, network) in enumerate(plan):
+            lines.append(json.dumps(run(kind, network, [seed, index, 1])))
+            print(lines[-1], flush=True)
     Path(str(FILES[name])).write_text("[\n" + ",\n".join(lines) + "\n]\n", encoding="utf-8")
 
 

@@ -151,7 +151,7 @@ class Network:
                 flows, rates, inside_scvs, thinned(scvs, 1 - feedback), counts, strict=True
             )
         )
-        self._traffic, self._used, self._feedback = traffic, np.flatnonzero(used), feedback[used]
+        self._traffic, self._used = traffic, np.flatnonzero(used)
 
     def __repr__(self) -> str:
         loads = [station.load for station in self.stations]
@@ -167,10 +167,10 @@ class Network:
         at the stations are added as if independent. The mean is exact for Jackson networks, in
         which every SCV is 1, and the whole distribution is exact for M/M/1 queues in a line.
 
-        A customer who comes back quickly finds much the same queue again. So the recommended
-        method multiplies the second moment of such a station's wait by
-        :math:`1 + f / ((1 - f)(1 + f - \rho f))`, which gives the M/M/1 queue with feedback the
-        variance that Takács (1963) found.
+        A customer who comes back finds much the same queue again. So, if :math:`f` is the
+        probability of ever returning to a station, the recommended method multiplies the second
+        moment of its wait by :math:`1 + f / ((1 - f)(1 + f - \rho f))`. That gives the M/M/1
+        queue with feedback the variance that Takács (1963) found.
 
         Unless every station is an M/M/1 queue, the sum is computed on lattices, to about four
         digits. They blur a constant time by up to 0.5%, and do not resolve times below a thousandth
@@ -189,9 +189,11 @@ class Network:
         >>> round(line.mean(), 9), round(line.sf(3), 6)  # 2 exp(-3) - exp(-6)
         (1.5, 0.097095)
         """
-        traffic, back = self._traffic, self._feedback
+        traffic = self._traffic
         stations = [self.stations[i] for i in self._used]
         start = traffic.outside / traffic.outside.sum()
+        visits_from = np.linalg.inv(np.eye(start.size) - traffic.routing)
+        back = np.maximum(1 - 1 / visits_from.diagonal(), 0)
         repeats = 1 + back / ((1 - back) * (1 + back - traffic.loads * back))
         if self.method == "maxent":
             repeats[:] = 1
@@ -200,7 +202,7 @@ class Network:
         spare = traffic.service_rates - traffic.flows
         ones = [(each.servers, each.arrival_scv, each.service_scv) for each in stations]
         if np.abs(np.c_[ones, repeats] - 1).max() < _ROUNDING:
-            remaining = np.linalg.solve(np.eye(start.size) - traffic.routing, 1 / spare)
+            remaining = visits_from @ (1 / spare)
             if remaining.max() * spare.max() < _STIFFEST:
                 return phase_type(start, traffic.routing, spare)
 
