@@ -79,7 +79,7 @@ test-released: $(READY) ## Run the notebooks of each release on today's library 
 	$(PYTEST) -n 2 -m released tests/test_released.py
 
 test-tcp: $(READY) ## Rerun one short TCP case and compare it with its stored result (needs ns-2)
-	$(PYTEST) -m ns2 tests/booktools
+	$(PYTEST) -m ns2 tests/reproduce/tcp
 
 tcp: $(READY) ## Rerun the TCP experiment (needs ns-2)
 	$(BIN)/python -m booktools.runs.tcp

@@ -20,7 +20,7 @@ def arguments(call):
         p.name: [place if p.kind is p.POSITIONAL_OR_KEYWORD else None, p.default is p.empty]
         for place, p in enumerate(parameters)
         if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-    }
+    } | {"**": [None, False] for p in parameters if p.kind is p.VAR_KEYWORD}
 
 
 described = {}
@@ -30,4 +30,7 @@ for name in re.findall(r"^\.\. (?:auto\w+|py:data):: ([\w.]+)", sys.stdin.read()
     for member in dir(found) if inspect.isclass(found) else ():
         if not member.startswith("_"):
             described[f"{name}.{member}"] = arguments(getattr(found, member))
+# This method became a property whose value can be called, so only an instance shows its arguments.
+queue = pkgutil.resolve_name("maxentq.exact.MG1")(0.5, 1)
+described["maxentq.exact.MG1.service_moments"] = arguments(queue.service_moments)
 print(json.dumps(described))

@@ -136,3 +136,12 @@ def unpickle_balking_path(path: Any, state: dict[str, Any]) -> None:
     else:
         names = "_arrivals", "waiting_time", "_departures", "balking_time"
         path.__init__(*(state[name] for name in names))
+
+
+class ServiceMoments(tuple[float, ...]):
+    """A tuple that can also be called, since version 0.1.0 had ``service_moments(3)``."""
+
+    queue: Any
+
+    def __call__(self, count: int) -> Any:
+        return self.queue.moments("service_time", count)

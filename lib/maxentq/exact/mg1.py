@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from maxentq._arguments import MAX_CONSTRAINTS, Floats, integer, real
+from maxentq._released import ServiceMoments as _ServiceMoments
 from maxentq.distributions import Continuous, Discrete, Distribution, WithAtom
 from maxentq.distributions.lattice_wait import LatticeWait
 from maxentq.exact._embedded_chain import QueueLength
@@ -136,7 +137,7 @@ class MG1:
         return np.array([distribution.moment(k) for k in orders])
 
     @property
-    def service_moments(self) -> "_ServiceMoments":
+    def service_moments(self) -> _ServiceMoments:
         """The first four raw moments of the service time, as `maxentq.MG1` takes them."""
         moments = _ServiceMoments(self.moments("service_time", 4).tolist())
         moments.queue = self
@@ -147,12 +148,3 @@ class MG1:
             f"<exact M/G/1 queue with arrival rate {self._rate:.6g}, "
             f"mean service time {self.load / self._rate:.6g} and load {self.load:.6g}>"
         )
-
-
-class _ServiceMoments(tuple[float, ...]):
-    """A tuple that can also be called, since older programs say ``service_moments(3)``."""
-
-    queue: MG1
-
-    def __call__(self, count: int) -> Floats:
-        return self.queue.moments("service_time", count)
