@@ -52,6 +52,20 @@ def test_impossible_numbers_get_the_sentence_alone():
     assert output == {"error": "The load is too high.", "cell": 0, "impossible": True}
 
 
+def test_impossible_numbers_do_not_make_the_derivation_run_again():
+    chapter, steps = Chapter(), []
+    derivation = "from maxentq.reproduce import require\nmost = 1"
+
+    def run(load):
+        steps.clear()
+        cells = [derivation, f"require({load} < most, 'Too high.')\nmost - {load}"]
+        return chapter.run(cells, 1, lambda step, _: steps.append(step))
+
+    assert run(2)[0]["impossible"]
+    assert run(0.5) == [{"text": "0.5"}]
+    assert steps == [2]
+
+
 @pytest.mark.parametrize(
     ("cell", "message"),
     [

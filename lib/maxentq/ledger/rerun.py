@@ -153,10 +153,10 @@ class Chapter:
                     del self._done[later]
             try:
                 outputs = _execute(sources[index], self.names)
+            except ImpossibleNumbersError as error:
+                return [{"error": str(error), "cell": index, "impossible": True}]
             except (Exception, SystemExit) as error:
                 self._done.clear()  # The cell may have changed an earlier one's objects.
-                if isinstance(error, ImpossibleNumbersError):
-                    return [{"error": str(error), "cell": index, "impossible": True}]
                 return [{"error": _explain(error), "cell": index}]
             bound = _names(sources[index])[0] & set(self.names)
             self._done[index] = inputs, {name: self.names[name] for name in bound}
