@@ -141,6 +141,16 @@ def test_what_a_run_shows_is_accessible(visit, axe):
     assert violations(page, axe) == []
 
 
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_a_link_under_the_pointer_is_readable(visit, axe, theme):
+    page = visit("book/reference/citing.html")
+    page.add_script_tag(path=axe)
+    page.add_style_tag(content="* { transition: none !important }")
+    page.evaluate("theme => document.documentElement.dataset.theme = theme", theme)
+    page.locator("article p a").first.hover()
+    assert page.evaluate(VIOLATIONS, {"runOnly": CONTRAST}) == []
+
+
 def test_the_fault_finder_finds_faults(visit):
     page = visit("book/reference/bibliography.html", PHONE)
     broken = '<img src="../../_static/file.png"><span class="math">x</span><p>$x^2$</p>'

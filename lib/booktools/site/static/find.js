@@ -67,6 +67,8 @@
 
   // Sphinx's search drops numbers, and knows only whole pages and headings.
   function extendSearch(entries) {
+    // With no table of contents, Bootstrap watches every link, and fails on an anchor with a dot.
+    document.body.removeAttribute("data-bs-spy");
     const searchPages = Search._performSearch;
     Search._performSearch = (query, ...terms) => {
       const found = named(query, entries);
