@@ -86,6 +86,18 @@ const fitToScreen = (() => {
     }
   }
 
+  // A browser may start a line with the comma that follows a formula. A long formula stays free to wrap.
+  function keepPunctuation(root) {
+    const followed = (formula) => /^[,.;:?)]/.test(formula.nextSibling?.nodeValue ?? "") && formula.offsetWidth < 160;
+    for (const formula of [...root.querySelectorAll("p > span.math")].filter(followed)) {
+      const [mark, pair] = [formula.nextSibling, document.createElement("span")];
+      pair.style.whiteSpace = "nowrap";
+      mark.splitText(1);
+      formula.before(pair);
+      pair.append(formula, mark);
+    }
+  }
+
   const fit = (root) => (fitFormulas(root), fitTables(root));
   const article = document.querySelector("article");
   let width = null;
@@ -94,6 +106,7 @@ const fitToScreen = (() => {
     addEventListener("load", async () => {
       await window.MathJax?.startup?.promise;
       await document.fonts.ready;
+      keepPunctuation(article);
       refit();
       addEventListener("resize", refit);
       // What was folded or hidden had no width to measure.
