@@ -20,7 +20,7 @@ def arguments(call):
         p.name: [place if p.kind is p.POSITIONAL_OR_KEYWORD else None, p.default is p.empty]
         for place, p in enumerate(parameters)
         if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)
-    } | {"**": [None, False] for p in parameters if p.kind is p.VAR_KEYWORD}
+    } | ({"**": [None, False]} if any(p.kind is p.VAR_KEYWORD for p in parameters) else {})
 
 
 described = {}
